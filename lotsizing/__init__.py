@@ -1,0 +1,67 @@
+"""Stochastic lot sizing: (s,S), (R,S), (R,s,S) and (R,Q) inventory policies.
+
+The public API is what the book's API reference lists; every other module is internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from lotsizing import demand, testbeds
+from lotsizing.evaluation import Evaluation, evaluate
+from lotsizing.model.demand import Demand
+from lotsizing.model.errors import LotSizingWarning, NoSolutionError, ProblemError
+from lotsizing.model.pmf import Pmf
+from lotsizing.model.policy import Policy, RQPolicy, RSPolicy, RsSPolicy, sSPolicy
+from lotsizing.model.problem import Problem
+from lotsizing.model.solution import Solution, Stats
+from lotsizing.simulation import Simulation, simulate
+from lotsizing.solvers.rss.search import SearchNode
+from lotsizing.solvers.ss.curves import CostCurve, cost_to_go, is_k_convex
+from lotsizing.solving import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CostCurve",
+    "Demand",
+    "Evaluation",
+    "LotSizingWarning",
+    "NoSolutionError",
+    "Pmf",
+    "Policy",
+    "Problem",
+    "ProblemError",
+    "RQPolicy",
+    "RSPolicy",
+    "RsSPolicy",
+    "SearchNode",
+    "Simulation",
+    "Solution",
+    "Stats",
+    "cost_to_go",
+    "demand",
+    "evaluate",
+    "is_k_convex",
+    "sSPolicy",
+    "simulate",
+    "solve",
+    "testbeds",
+]
+
+# What needs an extra loads when first used.
+_LAZY_MODULES = ("dpe", "experiments", "files", "plots")
+_LAZY_NAMES = {
+    "compare": "comparison",
+    "nervousness": "nervous",
+    "read_forecast": "files",
+    "read_history": "files",
+    "simulate_receding": "receding",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_MODULES:
+        return import_module(f"lotsizing.{name}")
+    if name in _LAZY_NAMES:
+        return getattr(import_module(f"lotsizing.{_LAZY_NAMES[name]}"), name)
+    raise AttributeError(f"module 'lotsizing' has no attribute {name!r}")

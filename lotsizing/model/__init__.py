@@ -1,0 +1,1 @@
+"""Demand, problem, policy and solution: immutable, and checked when they are made."""
