@@ -1,0 +1,1 @@
+"""One algorithm a module, in a folder for each policy class."""

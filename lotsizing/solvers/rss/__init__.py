@@ -1,0 +1,1 @@
+"""Solvers for the (R,s,S) policy, exact and heuristic."""

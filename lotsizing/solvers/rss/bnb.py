@@ -1,0 +1,81 @@
+"""Branch-and-bound over review plans (thesis section 5.2).
+
+The tree search, pruned by the bound of equation 5.12. A heuristic's plan can serve as the first
+best plan and lead the first descent (section 6.3.3).
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from lotsizing.model import checks
+from lotsizing.model.policy import Policy
+from lotsizing.model.problem import Problem
+from lotsizing.model.solution import Solution
+from lotsizing.recursion.grid import Grid
+from lotsizing.solvers.common import Clock
+from lotsizing.solvers.rss.prefix_bounds import prefix_bound, window_floor
+from lotsizing.solvers.rss.search import Plan, ReviewFirst, search
+from lotsizing.solvers.ss.k_convex import best_levels
+
+
+def solve(
+    problem: Problem,
+    *,
+    branching: str = "fixed",
+    seed: int = 0,
+    bounds: str = "strict",
+    incumbent: Solution | Policy | Iterable[int] | None = None,
+    time_limit: float | None = None,
+    record: bool = False,
+) -> Solution:
+    clock, record = Clock(time_limit), checks.flag("record", record)
+    review_first = _branching_rule(branching, seed, problem.periods)
+    window = checks.one_of("bounds", bounds, ("strict", "window")) == "window"
+    best: tuple[float, Plan] = (math.inf, ())
+    if incumbent is not None:
+        plan = _plan_of(incumbent, problem)
+        best = best_levels(problem, plan)[0].value, plan
+        review_first = _guided_by(plan, review_first)
+    grid = Grid(problem, floor=window_floor(problem) if window else None)
+    return search(
+        grid,
+        clock,
+        review_first,
+        bound=prefix_bound(grid, window=window),
+        bound_is_strict=not window,
+        incumbent=best,
+        record=record,
+    )
+
+
+def _branching_rule(branching: str, seed: int, periods: int) -> ReviewFirst:
+    generator = np.random.default_rng(checks.whole_number("seed", seed, least=0))
+    rules: dict[str, ReviewFirst] = {
+        "fixed": lambda period: False,
+        "review-first": lambda period: True,
+        "review-first-below-root": lambda period: period < periods,
+        "random": lambda period: generator.random() < 0.5,
+    }
+    return rules[checks.one_of("branching", branching, rules)]
+
+
+def _plan_of(incumbent: Solution | Policy | Iterable[int], problem: Problem) -> Plan:
+    if isinstance(incumbent, Solution):
+        incumbent = incumbent.policy
+    reviews = incumbent.reviews if isinstance(incumbent, Policy) else incumbent
+    return checks.review_plan(reviews, problem.periods)
+
+
+def _guided_by(plan: Plan, afterwards: ReviewFirst) -> ReviewFirst:
+    """Follow ``plan`` at the first branching of each period, which is the first descent."""
+    branched: set[int] = set()
+
+    def review_first(period: int) -> bool:
+        if period in branched:
+            return afterwards(period)
+        branched.add(period)
+        return period in plan
+
+    return review_first

@@ -1,0 +1,37 @@
+"""Scarf's recursion as it is defined: Algorithm 1 of the thesis (section 4.1.2).
+
+For every period and stock x, every order quantity q is tried::
+
+    C_t(x) = W + min over q >= 0 of  K [q > 0] + G_t(x + q)
+
+G_t depends on x + q alone, so it is computed once a period. ``stats.actions`` counts the pairs
+(x, q), which is the work that K-convexity removes.
+"""
+
+import numpy as np
+
+from lotsizing.model import limits
+from lotsizing.model.problem import Problem
+from lotsizing.model.solution import Solution
+from lotsizing.recursion.grid import Curve, Grid
+from lotsizing.solvers.ss.k_convex import as_sS_solution
+from lotsizing.solvers.ss.levels import best_reading
+
+MAX_ACTIONS = 10**12
+
+
+def solve(problem: Problem) -> Solution:
+    grid = Grid(problem)
+    actions = problem.periods * len(grid) * (len(grid) + 1) // 2
+    advice = 'use method="k-convex", which gives the same policy'
+    limits.check_limit("the number of orders to try", actions, MAX_ACTIONS, advice)
+    cost_to_go, curves = grid.terminal(), {}
+    for period in range(problem.periods, 0, -1):
+        after_order = curves[period] = grid.carry(cost_to_go, period)
+        with_order = after_order.values + problem.order_cost[period - 1]
+        best = after_order.values.copy()
+        for stock in range(len(grid) - 1):
+            best[stock] = min(best[stock], with_order[stock + 1 :].min())
+        cost_to_go = Curve(best + problem.review_cost[period - 1], np.minimum(after_order.slope, 0))
+    priced = best_reading(grid, curves, float(grid.opening_cost(cost_to_go)))
+    return as_sS_solution(problem, priced, grid.work() | {"actions": actions})

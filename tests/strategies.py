@@ -1,0 +1,38 @@
+"""Hypothesis strategies for problems small enough to enumerate."""
+
+from hypothesis import strategies as st
+
+import lotsizing as ls
+
+
+@st.composite
+def pmf_tables(draw, largest=6):
+    """Certain, lumpy and zero demand all come up."""
+    weights = draw(
+        st.dictionaries(st.integers(0, largest), st.integers(1, 9), min_size=1, max_size=3)
+    )
+    return {units: weight / sum(weights.values()) for units, weight in weights.items()}
+
+
+@st.composite
+def small_problems(draw, most_periods=4, rising_order_cost=False, largest=6):
+    """Unless ``rising_order_cost``, K never rises, so the best orders follow an (s,S) rule."""
+    periods = draw(st.integers(1, most_periods))
+
+    def each_period(values):
+        return st.lists(values, min_size=periods, max_size=periods)
+
+    def cost(*values):
+        one = st.sampled_from(values)
+        return draw(one.map(lambda value: [value] * periods) | each_period(one))
+
+    order_cost = cost(8, 0, 3, 20, 60)
+    return ls.Problem(
+        ls.demand.from_pmfs(draw(each_period(pmf_tables(largest)))),
+        order_cost=order_cost if rising_order_cost else sorted(order_cost, reverse=True),
+        review_cost=cost(2, 0, 0.5, 10),
+        holding_cost=cost(1, 0, 0.25, 3),
+        penalty_cost=cost(9, 0, 1, 4, 30),
+        unit_cost=cost(0, 0, 1, 2.5, 6),
+        initial_inventory=draw(st.sampled_from([0, 0, 2, 7, 40, -3, -30])),
+    )
