@@ -1,0 +1,48 @@
+title: Stochastic lot sizing
+author: The lotsizing authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "build", "dist", "lotsizing", "tests", "benchmarks", "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath, amsmath, colon_fence, deflist]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  local_extensions:
+    plain_notebooks: book/_ext
+    static_explorers: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    html_theme_options:
+      # Without this the theme shows two search boxes and a menu button that does nothing.
+      navbar_persistent: []
+      # Arrow keys belong to the explorers' sliders.
+      navigation_with_keys: false
+    myst_heading_anchors: 3
+    # Display maths may follow a line of text, as it may in JupyterLab.
+    myst_dmath_double_inline: true
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    # Live widgets need a kernel and a CDN; the static_explorers extension stands in for them.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    nb_merge_streams: true
+    nb_execution_show_tb: true
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    # Other projects' classes have no page here, and linking to theirs would need the network.
+    nitpick_ignore_regex: [["py:.*", "(numpy|pandas|matplotlib|ortools|collections|pathlib|os)\\..*"]]

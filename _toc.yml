@@ -1,0 +1,14 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Chapters
+    chapters:
+      - glob: book/[0-9][0-9]-*
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/glossary
+      - file: book/methods
+      - file: book/api
+      - glob: book/reference/*
+      - file: book/bibliography

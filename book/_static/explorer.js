@@ -1,0 +1,18 @@
+// Show the precomputed frame that matches an explorer's controls.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const explorer of document.querySelectorAll(".explorer[data-frames]")) {
+    const controls = [...explorer.querySelectorAll("input, select")];
+    const update = () => {
+      for (const slider of explorer.querySelectorAll("input")) {
+        const label = slider.dataset.labels.split("|")[slider.value];
+        slider.nextElementSibling.textContent = label;
+        slider.setAttribute("aria-valuetext", label);
+      }
+      const frame = controls.map((control) => control.value).join("-");
+      explorer.querySelector("img").src = `${explorer.dataset.frames}/${frame}.png`;
+    };
+    explorer.addEventListener("input", update);
+    // A browser restores the controls when the reader comes back to the page.
+    window.addEventListener("pageshow", update);
+  }
+});

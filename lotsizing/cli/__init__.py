@@ -1,0 +1,40 @@
+"""The ``lotsizing`` command. Each subcommand is a module with ``add_arguments`` and ``run``."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from lotsizing import __version__
+from lotsizing.model.errors import NoSolutionError, ProblemError
+
+COMMANDS = {
+    "solve": "turn a forecast or a sales history into an ordering plan",
+    "reproduce": "rerun a table or figure of the thesis",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    parser = argparse.ArgumentParser(prog="lotsizing", description="Stochastic lot sizing.")
+    parser.add_argument("--version", action="version", version=f"lotsizing {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    try:
+        for name, summary in COMMANDS.items():
+            # Abbreviated flags would stop working whenever a new flag shared their start.
+            command = commands.add_parser(
+                name, help=summary, description=summary, allow_abbrev=False
+            )
+            # Only the chosen command is imported, so it needs only its own extra.
+            if given[:1] == [name]:
+                module = import_module(f"lotsizing.cli.{name}")
+                module.add_arguments(command)
+                command.set_defaults(run=module.run)
+        options = parser.parse_args(given)
+        return int(options.run(options))
+    except (ProblemError, NoSolutionError, ImportError) as error:
+        print(f"lotsizing: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("lotsizing: interrupted", file=sys.stderr)
+        return 130

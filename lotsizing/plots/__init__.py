@@ -1,0 +1,13 @@
+"""Figures of demand, policies and costs. They need the ``plot`` extra.
+
+Each function returns a Matplotlib figure. A notebook shows it when it is a cell's last value;
+in a script, call its ``savefig``.
+"""
+
+from lotsizing.model.views import optional
+
+optional("matplotlib", "plot")
+
+from lotsizing.plots.figures import cost_curve, cost_parts, demand, plan, stock_path  # noqa: E402
+
+__all__ = ["cost_curve", "cost_parts", "demand", "plan", "stock_path"]

@@ -1,0 +1,112 @@
+"""Drawings on one set of axes, from which the package's figures are put together."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from lotsizing.evaluation import Evaluation
+from lotsizing.model.demand import Demand, pmfs_of
+from lotsizing.model.policy import Policy, RQPolicy, RsSPolicy, rules_of
+from lotsizing.plots import style
+from lotsizing.simulation import Simulation
+from lotsizing.solvers.ss.curves import CostCurve
+
+
+def draw_demand(axes: Axes, demand: Demand) -> None:
+    edges = np.arange(len(demand) + 1) + 0.5
+    low, high = ([pmf.quantile(level) for pmf in pmfs_of(demand)] for level in (0.05, 0.95))
+    axes.stairs(high, edges, baseline=low, fill=True, color=style.PALE, label="90% range of demand")
+    axes.stairs(demand.means, edges, baseline=None, color=style.INK, label="mean demand")
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel("Demand (units)")
+    style.period_axis(axes)
+
+
+def draw_levels(axes: Axes, policy: Policy, periods: int, *, shift: float = 0.0) -> None:
+    """Mark S, and s where the policy has one, at each review."""
+    if isinstance(policy, RQPolicy):
+        return
+    rules = rules_of(policy, periods)
+    ordering = [t for t in policy.reviews if rules[t - 1].order_up_to is not None]
+    where, colour = np.array(ordering) + shift, style.POLICY_COLOURS[policy.name]
+    size = 7 if periods <= 30 else 4
+    highs = np.array([rules[t - 1].order_up_to for t in ordering])
+    axes.plot(where, highs, "^", color=colour, markersize=size, label="order-up-to level S")
+    if isinstance(policy, RsSPolicy):
+        lows = np.array([rules[t - 1].reorder_point for t in ordering])
+        axes.plot(where, lows, "v", color=colour, mfc="white", ms=size, label="reorder point s")
+
+
+def draw_stock_path(axes: Axes, simulation: Simulation, policy: Policy, run: int = 0) -> None:
+    """The saw-tooth of one run: period t spans t - 1/2 to t + 1/2, and opens with its order."""
+    closing, orders = simulation.stock[run], simulation.orders[run]
+    available = closing + simulation.demand[run]
+    starts = np.arange(len(closing)) + 0.5
+    time = np.column_stack((starts, starts, starts + 1)).ravel()
+    stock = np.column_stack((available - orders, available, closing)).ravel()
+    axes.axhline(0, color=style.GREY, linewidth=0.8)
+    axes.plot(time, stock, color=style.POLICY_COLOURS[policy.name], label="stock")
+    short = (stock < 0).tolist()
+    axes.fill_between(
+        time,
+        stock,
+        where=short,
+        interpolate=True,
+        color=style.RED,
+        alpha=0.5,
+        lw=0,
+        label="backlog",
+    )
+    draw_levels(axes, policy, len(closing), shift=-0.5)
+    axes.set_ylabel("Stock (units)")
+    style.period_axis(axes)
+
+
+def draw_cost_parts(axes: Axes, evaluations: Mapping[str, Evaluation]) -> None:
+    """One horizontal bar for each evaluation, split into the costs that any of them pays."""
+    names, totals = list(evaluations), np.zeros(len(evaluations))
+    for part, colour in style.COST_COLOURS.items():
+        costs = np.array([each.cost_parts[part] for each in evaluations.values()])
+        if costs.any():
+            axes.barh(names, costs, 0.6, left=totals, color=colour, label=part)
+            totals += costs
+    for row, total in enumerate(totals):
+        axes.annotate(
+            f"{total:,.1f}", (total, row), xytext=(4, 0), textcoords="offset points", va="center"
+        )
+    axes.set_xlim(0, 1.2 * max(totals.max(), 1))
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False)
+    axes.set_xlabel("Expected cost")
+
+
+def draw_cost_curve(axes: Axes, curve: CostCurve, span: tuple[int, int] | None = None) -> None:
+    low, high = curve.reorder_point, curve.order_up_to
+    if span is None and low is not None and high is not None:
+        width = max(high - low, 8)
+        span = low - width // 3, high + 2 * width
+    first, last = span or (curve.stock[0], curve.stock[-1])
+    shown = (first <= curve.stock) & (curve.stock <= last)
+    label = f"$G_{{{curve.period}}}$: cost after any order"
+    axes.plot(curve.stock[shown], curve.after_order[shown], color=style.INK, label=label)
+    axes.set(xlabel="Stock (units)", ylabel="Expected cost to the end")
+    if low is None or high is None:
+        return
+    least = curve.after_order[high - curve.stock[0]]
+    ordered, colour = least + curve.order_cost, style.POLICY_COLOURS["sS"]
+    left = curve.stock[shown][0]
+    axes.axvspan(left, max(low, left), color=colour, alpha=0.15, lw=0, label="order")
+    axes.plot(
+        [left, high], [ordered, ordered], "--", color=colour, label="cost of ordering up to S"
+    )
+    arrow = {"arrowstyle": "<->", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (high, ordered), xytext=(high, least), arrowprops=arrow)
+    axes.plot([low, high], [curve.after_order[low - curve.stock[0]], least], "o", color=colour)
+    for text, point, offset in (
+        (f"K = {curve.order_cost:g}", (high, (least + ordered) / 2), (5, 0)),
+        (f"s = {low}", (low, ordered), (6, 8)),
+        (f"S = {high}", (high, least), (-16, -15)),
+    ):
+        axes.annotate(text, point, xytext=offset, textcoords="offset points")
+    axes.margins(y=0.12)

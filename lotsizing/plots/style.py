@@ -1,0 +1,71 @@
+"""One look for every figure: a colour-blind-safe palette on a background of its own."""
+
+import io
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from PIL import Image
+
+# The palette of Okabe and Ito.
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+RED, SKY, YELLOW = "#D55E00", "#56B4E9", "#F0E442"
+INK, GREY, PALE = "#222222", "#707070", "#DDDDDD"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY)
+
+POLICY_COLOURS = {"RsS": BLUE, "sS": ORANGE, "RS": GREEN, "RQ": PINK}
+COST_COLOURS = {"review": YELLOW, "order": INK, "unit": GREY, "holding": SKY, "penalty": RED}
+
+WIDTH = 7.2
+DPI = 110
+
+
+class BookFigure(Figure):
+    """A figure that a notebook shows as a cell's value, without pyplot's global state."""
+
+    def _repr_png_(self) -> bytes:
+        return to_png(self, compact=True)
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, height: float = 3.6, **options: Any
+) -> tuple[Figure, Any]:
+    """A styled figure and its axes. ``options`` go to ``Figure.subplots``."""
+    # An opaque background keeps the figure legible on a dark page.
+    figure = BookFigure(figsize=(WIDTH, height), dpi=DPI, facecolor="white", layout="constrained")
+    axes = figure.subplots(rows, columns, **options)
+    for each in figure.axes:
+        each.set_prop_cycle(color=PALETTE)
+        each.spines[["top", "right"]].set_visible(False)
+        each.grid(axis="y", color=PALE, linewidth=0.6)
+        each.set_axisbelow(True)
+    return figure, axes
+
+
+def period_axis(axes: Axes) -> None:
+    axes.set_xlabel("Period")
+    axes.xaxis.set_major_locator(
+        MaxNLocator(13, steps=[1, 2, 4, 5, 10], integer=True, min_n_ticks=1)
+    )
+
+
+def legend_above(axes: Axes, columns: int = 4) -> None:
+    """Put the legend over the whole figure, where it can hide no data."""
+    handles, labels = axes.get_legend_handles_labels()
+    axes.figure.legend(
+        handles, labels, loc="outside upper center", ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def to_png(figure: Figure, *, compact: bool = False) -> bytes:
+    """Draw once and encode. ``compact`` gives a third of the size, for files that are stored."""
+    canvas = FigureCanvasAgg(figure)
+    pixels, size = canvas.print_to_buffer()
+    image = Image.frombuffer("RGBA", size, pixels, "raw", "RGBA", 0, 1).convert("RGB")
+    if compact:
+        image = image.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=6 if compact else 1)
+    return file.getvalue()

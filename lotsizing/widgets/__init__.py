@@ -1,0 +1,1 @@
+"""Explorers and answer checks: the interactive parts of a chapter."""

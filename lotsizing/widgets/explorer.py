@@ -1,0 +1,102 @@
+"""An explorer: a figure as a function of a few controls.
+
+It is defined once. ``live`` makes it a Jupyter widget that calls the solvers, and ``static`` makes
+it a set of precomputed frames for the built pages.
+"""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A control that steps through ``values``.
+
+    ``name`` is the argument of the drawing function and ``label`` is what the reader sees.
+    ``static`` lists the values that the built page offers; with none, the page keeps the default.
+    """
+
+    name: str
+    label: str
+    values: Sequence[Any]
+    default: Any
+    static: Sequence[Any] = ()
+
+    def __post_init__(self) -> None:
+        for values in (self.values, self.static or self.values):
+            if self.default not in values:
+                raise ValueError(f"{self.name}: the default {self.default!r} is not in {values!r}")
+
+
+class Choice(Slider):
+    """A control that offers its values as a menu."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """A control for free input, such as typed text or a file. Only the live widget has it.
+
+    ``widget`` makes the ipywidgets control, and ``read`` turns its value into the argument.
+    """
+
+    name: str
+    label: str
+    default: Any
+    widget: Callable[[], Any]
+    read: Callable[[Any], Any] = lambda value: value
+
+
+@dataclass(frozen=True, repr=False)
+class Explorer:
+    """``draw`` takes one keyword for each control. ``description`` is the picture's alt text."""
+
+    name: str
+    description: str
+    draw: Callable[..., Figure]
+    controls: Sequence[Slider | Field]
+
+    @property
+    def sliders(self) -> list[Slider]:
+        return [control for control in self.controls if isinstance(control, Slider)]
+
+    def figure(self, **settings: Any) -> Figure:
+        """The picture at these settings, with the other controls at their defaults."""
+        return self.draw(**{control.name: control.default for control in self.controls} | settings)
+
+    def __repr__(self) -> str:
+        return f"Explorer: {self.description}"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        from lotsizing.widgets import live  # needs ipywidgets, which the built pages do not
+
+        return with_placeholder(live.widget(self), self.name, self.description)
+
+
+def with_placeholder(widget: Any, name: str, description: str) -> dict[str, Any]:
+    """A widget's display data, with the note that a saved notebook keeps in its place."""
+    note = f"Run this cell to open the explorer. {description}"
+    return {
+        **widget._repr_mimebundle_(),
+        "text/html": f'<p data-explorer="{name}">{escape(note)}</p>',
+        "text/plain": note,
+    }
+
+
+def explorers_in(package: str) -> dict[str, Explorer]:
+    """Every explorer defined at the top level of a package's modules, by name."""
+    found = {}
+    for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
+        for value in vars(importlib.import_module(module.name)).values():
+            if isinstance(value, Explorer):
+                found[value.name] = value
+    return found
+
+
+def shown(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,61 @@
+"""An explorer as precomputed frames and plain HTML controls, which work with no kernel."""
+
+from collections.abc import Iterator
+from html import escape
+from itertools import product
+
+from lotsizing.plots.style import to_png
+from lotsizing.widgets.explorer import Choice, Explorer, Slider, shown
+
+
+def frames(explorer: Explorer) -> Iterator[tuple[str, bytes]]:
+    """A file name and a picture for each position of the page's controls."""
+    controls = _on_the_page(explorer)
+    for position in product(*(range(len(control.static)) for control in controls)):
+        settings = {c.name: c.static[index] for c, index in zip(controls, position, strict=True)}
+        yield _file_name(position), to_png(explorer.figure(**settings), compact=True)
+
+
+def html(explorer: Explorer, folder: str) -> str:
+    """The controls and the first frame. The book's explorer.js swaps the frames in ``folder``."""
+    controls = _on_the_page(explorer)
+    first = _file_name(tuple(control.static.index(control.default) for control in controls))
+    fixed = "; ".join(
+        f"{control.label}: {shown(control.default)}"
+        for control in explorer.sliders
+        if not control.static
+    )
+    note = "These pictures were computed when the book was built. "
+    note += f"Run the notebook to change the rest too ({fixed})." if fixed else ""
+    return (
+        f'<div class="explorer" data-frames="{escape(folder)}">'
+        f'<div class="explorer-controls">{"".join(map(_control, controls))}</div>'
+        f'<img class="dark-light" src="{escape(folder)}/{first}" '
+        f'alt="{escape(explorer.description)}">'
+        f'<p class="explorer-note">{escape(note)}</p></div>'
+    )
+
+
+def _on_the_page(explorer: Explorer) -> list[Slider]:
+    return [control for control in explorer.sliders if control.static]
+
+
+def _file_name(position: tuple[int, ...]) -> str:
+    return "-".join(map(str, position)) + ".png"
+
+
+def _control(control: Slider) -> str:
+    labels = [escape(shown(value)) for value in control.static]
+    start = control.static.index(control.default)
+    if isinstance(control, Choice):
+        options = "".join(
+            f'<option value="{index}"{" selected" * (index == start)}>{label}</option>'
+            for index, label in enumerate(labels)
+        )
+        field = f"<select>{options}</select>"
+    else:
+        field = (
+            f'<input type="range" min="0" max="{len(labels) - 1}" value="{start}" '
+            f'data-labels="{"|".join(labels)}"><output>{labels[start]}</output>'
+        )
+    return f"<label><span>{escape(control.label)}</span>{field}</label>"
