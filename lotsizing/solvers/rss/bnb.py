@@ -5,19 +5,26 @@ best plan and lead the first descent (section 6.3.3).
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from lotsizing.model import checks
 from lotsizing.model.policy import Policy
 from lotsizing.model.problem import Problem
-from lotsizing.model.solution import Solution
+from lotsizing.model.solution import Solution, Stats
 from lotsizing.recursion.grid import Grid
 from lotsizing.solvers.common import Clock
+from lotsizing.solvers.rss import heuristic_sdp, heuristic_sdp_opt
 from lotsizing.solvers.rss.prefix_bounds import prefix_bound, window_floor
 from lotsizing.solvers.rss.search import Plan, ReviewFirst, search
 from lotsizing.solvers.ss.k_convex import best_levels
+
+HEURISTICS: dict[str, Callable[[Problem], Solution]] = {
+    "sdp": heuristic_sdp.solve,
+    "sdp-opt": heuristic_sdp_opt.solve,
+}
 
 
 def solve(
@@ -26,7 +33,7 @@ def solve(
     branching: str = "fixed",
     seed: int = 0,
     bounds: str = "strict",
-    incumbent: Solution | Policy | Iterable[int] | None = None,
+    incumbent: str | Solution | Policy | Iterable[int] | None = None,
     time_limit: float | None = None,
     record: bool = False,
 ) -> Solution:
@@ -34,12 +41,16 @@ def solve(
     review_first = _branching_rule(branching, seed, problem.periods)
     window = checks.one_of("bounds", bounds, ("strict", "window")) == "window"
     best: tuple[float, Plan] = (math.inf, ())
+    heuristic_work = Stats()
+    if isinstance(incumbent, str):
+        incumbent = HEURISTICS[checks.one_of("incumbent", incumbent, HEURISTICS)](problem)
+        heuristic_work = incumbent.stats
     if incumbent is not None:
         plan = _plan_of(incumbent, problem)
         best = best_levels(problem, plan)[0].value, plan
         review_first = _guided_by(plan, review_first)
     grid = Grid(problem, floor=window_floor(problem) if window else None)
-    return search(
+    solution = search(
         grid,
         clock,
         review_first,
@@ -48,6 +59,10 @@ def solve(
         incumbent=best,
         record=record,
     )
+    work = {
+        name: solution.stats[name] + heuristic_work[name] for name in ("states", "convolutions")
+    }
+    return replace(solution, stats=Stats(**{**solution.stats, **work}))
 
 
 def _branching_rule(branching: str, seed: int, periods: int) -> ReviewFirst:
