@@ -9,6 +9,8 @@ parts:
       - file: book/notation
       - file: book/glossary
       - file: book/methods
+        sections:
+          - glob: book/methods/*
       - file: book/api
       - glob: book/reference/*
       - file: book/bibliography

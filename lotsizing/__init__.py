@@ -15,6 +15,7 @@ from lotsizing.model.policy import Policy, RQPolicy, RSPolicy, RsSPolicy, sSPoli
 from lotsizing.model.problem import Problem
 from lotsizing.model.solution import Solution, Stats
 from lotsizing.simulation import Simulation, simulate
+from lotsizing.solvers.rss.frontier.search import Sweep
 from lotsizing.solvers.rss.search import SearchNode
 from lotsizing.solvers.ss.curves import CostCurve, cost_to_go, is_k_convex
 from lotsizing.solving import solve
@@ -38,6 +39,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "Stats",
+    "Sweep",
     "cost_to_go",
     "demand",
     "evaluate",
@@ -51,6 +53,7 @@ __all__ = [
 # What needs an extra loads when first used.
 _LAZY_MODULES = ("dpe", "experiments", "files", "plots")
 _LAZY_NAMES = {
+    "Nervousness": "nervous",
     "compare": "comparison",
     "nervousness": "nervous",
     "read_forecast": "files",

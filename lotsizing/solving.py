@@ -31,6 +31,7 @@ SOLVERS = {
         "sdp": "rq.sdp:solve",
     },
     "RsS": {
+        "frontier": "rss.frontier.search:solve",
         "bnb": "rss.bnb:solve",
         "tree": "rss.tree:solve",
         "baseline": "rss.baseline:solve",

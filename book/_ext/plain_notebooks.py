@@ -48,6 +48,11 @@ class DressUp(SphinxTransform):
         for quote in self.document.findall(nodes.block_quote):
             if (kind := _bold_opening(quote[0])) in BOXES:
                 quote["classes"] += ["box", f"box-{kind.lower()}"]
+        for equation in self.document.findall(nodes.math_block):
+            # Sphinx would put rows inside a split environment, which allows no tag.
+            if r"\tag" in equation.astext() and not equation.get("nowrap"):
+                equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+                equation["nowrap"] = True
         self._caption_figures()
 
     def _caption_figures(self) -> None:

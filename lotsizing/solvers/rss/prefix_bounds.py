@@ -6,8 +6,8 @@ MC_t(x) is the least cost of periods 1 to t along any path of demand that closes
                                           min over j >= x of MC_{t-1}(j))     no order
 
 The "window" variant lets the stock fall only by the period's 0.001 to 0.999 demand quantiles when
-there is no order. It gives the pruning that the thesis reports, but it ignores rare demand and so
-is not a strict bound.
+there is no order. It gives the pruning that the thesis reports, but it leaves out rare demand, and
+periods that sell all that they order, and so is not a strict bound.
 """
 
 import numpy as np

@@ -1,0 +1,38 @@
+"""Keep a sweep within the time limit, and show how far it has come."""
+
+from lotsizing.recursion.grid import Curve
+from lotsizing.solvers.common import Clock
+from lotsizing.solvers.progress import Progress
+
+# The first sweep may overrun by this long, since without it there is no bound.
+GRACE_SECONDS = 1.0
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Pace:
+    """A sweep's label budget. It shrinks when the sweep would otherwise not end in time."""
+
+    def __init__(self, most: int, clock: Clock, progress: Progress, status: str, first: bool):
+        self.hurried = False
+        self._most, self._clock, self._progress, self._status = most, clock, progress, status
+        self._deadline = max(clock.limit, GRACE_SECONDS) if first else clock.limit
+        self._last_time, self._labels, self._seconds = clock.elapsed(), 0.0, 0.0
+
+    def __call__(self, period: int, labels: Curve) -> int:
+        now, count = self._clock.elapsed(), len(labels.values)
+        if now >= self._deadline:
+            raise OutOfTime
+        self._progress.show(f"{self._status}, period {period}, {count:,} labels")
+        # Fading totals, so that one slow period on a busy machine changes little.
+        self._labels = 0.8 * self._labels + count / 2
+        self._seconds = 0.8 * self._seconds + now - self._last_time
+        self._last_time = now
+        affordable = 0.9 * (self._deadline - now) / period * self._labels / (self._seconds + 1e-9)
+        # With a handful of labels, time goes on the periods and hardly on the labels.
+        if self._most <= affordable or count <= max(affordable, 4):
+            return self._most
+        self.hurried = True
+        return min(max(int(affordable), 2), self._most)
