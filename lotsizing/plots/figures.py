@@ -8,7 +8,7 @@ from lotsizing.evaluation import evaluate
 from lotsizing.model import checks
 from lotsizing.model.demand import Demand
 from lotsizing.model.errors import ProblemError
-from lotsizing.model.policy import SYMBOLS, Policy
+from lotsizing.model.policy import SYMBOLS, Policy, RQPolicy
 from lotsizing.model.problem import Problem
 from lotsizing.model.solution import Solution
 from lotsizing.plots import panels, style
@@ -32,22 +32,47 @@ def demand(demand: Demand) -> Figure:
 
 
 def plan(solution: Solution) -> Figure:
-    """A solution's levels and expected closing stock, above the demand that it is for."""
+    """A solution's levels or quantities and its expected closing stock, above the demand.
+
+    Example:
+        >>> import lotsizing as ls
+        >>> problem = ls.Problem(
+        ...     demand=ls.demand.poisson([20, 30, 40]),
+        ...     order_cost=30, review_cost=10, holding_cost=1, penalty_cost=10,
+        ... )
+        >>> ls.plots.plan(ls.solve(problem, policy="RsS")).axes[0].get_title()
+        '(R,s,S) policy, expected cost 142.7'
+    """
     checks.instance("solution", solution, Solution, "pass what ls.solve returned")
     problem, policy = solution.problem, solution.policy
     figure, (top, bottom) = style.new_figure(2, height=4.4, sharex=True, height_ratios=(2, 1))
     stock = evaluate(problem, policy).expected_stock
-    top.bar(range(1, problem.periods + 1), stock, color=style.PALE, label="expected closing stock")
-    panels.draw_levels(top, policy, problem.periods)
+    periods, colour = range(1, problem.periods + 1), style.POLICY_COLOURS[policy.name]
+    top.bar(periods, stock, color=colour, alpha=0.3, label="expected closing stock")
+    if isinstance(policy, RQPolicy):
+        panels.draw_quantities(top, policy)
+    else:
+        panels.draw_levels(top, policy, problem.periods)
     top.set_ylabel("Stock (units)")
     top.set_title(f"{SYMBOLS[policy.name]} policy, expected cost {solution.expected_cost:,.1f}")
     panels.draw_demand(bottom, problem.demand)
-    style.legend_above(top)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=9)
     return figure
 
 
 def stock_path(problem: Problem, policy: Policy, *, seed: int = 0) -> Figure:
-    """The stock over one simulated horizon. One ``seed`` gives every policy the same demand."""
+    """The stock over one simulated horizon. One ``seed`` gives every policy the same demand.
+
+    Example:
+        >>> import lotsizing as ls
+        >>> problem = ls.Problem(
+        ...     demand=ls.demand.poisson([20, 30, 40]),
+        ...     order_cost=30, review_cost=10, holding_cost=1, penalty_cost=10,
+        ... )
+        >>> policy = ls.RSPolicy(reviews=[1, 3], order_up_to=[56, 49])
+        >>> ls.plots.stock_path(problem, policy, seed=1).axes[0].get_ylabel()
+        'Stock (units)'
+    """
     simulation = simulate(problem, policy, runs=1, seed=seed)
     figure, axes = style.new_figure()
     panels.draw_stock_path(axes, simulation, policy)
@@ -56,7 +81,19 @@ def stock_path(problem: Problem, policy: Policy, *, seed: int = 0) -> Figure:
 
 
 def cost_parts(problem: Problem, policies: Mapping[str, Policy]) -> Figure:
-    """The expected cost of each named policy, split into its five parts."""
+    """The expected cost of each named policy, split into its five parts.
+
+    Example:
+        >>> import lotsizing as ls
+        >>> problem = ls.Problem(
+        ...     demand=ls.demand.poisson([20, 30, 40]),
+        ...     order_cost=30, review_cost=10, holding_cost=1, penalty_cost=10,
+        ... )
+        >>> policies = {"once": ls.RSPolicy([1], [100]), "twice": ls.RSPolicy([1, 3], [56, 49])}
+        >>> figure = ls.plots.cost_parts(problem, policies)
+        >>> [name.get_text() for name in figure.axes[0].get_yticklabels()]
+        ['once', 'twice']
+    """
     if not isinstance(policies, Mapping) or not policies:
         raise ProblemError(f"policies is {checks.show(policies)}; give a dict from name to policy.")
     figure, axes = style.new_figure(height=1.2 + 0.45 * len(policies))
@@ -71,13 +108,34 @@ def cost_curve(curve: CostCurve, *, span: tuple[int, int] | None = None) -> Figu
     Args:
         curve: What :func:`~lotsizing.cost_to_go` returned.
         span: The lowest and highest stock to show. By default, a range around s and S.
+            The marks are left out if S is not in it.
+
+    Example:
+        >>> import lotsizing as ls
+        >>> problem = ls.Problem(
+        ...     demand=ls.demand.poisson([20, 30, 40]),
+        ...     order_cost=30, review_cost=10, holding_cost=1, penalty_cost=10,
+        ... )
+        >>> figure = ls.plots.cost_curve(ls.cost_to_go(problem, period=3))
+        >>> figure.axes[0].texts[-1].get_text()
+        'S = 49'
     """
     checks.instance("curve", curve, CostCurve, "pass what ls.cost_to_go returned")
-    if span is not None and not ((span[0] <= curve.stock) & (curve.stock <= span[1])).any():
-        raise ProblemError(
-            f"span is {span}, but the curve covers stock {curve.stock[0]} to {curve.stock[-1]}."
-        )
     figure, axes = style.new_figure()
-    panels.draw_cost_curve(axes, curve, span)
+    panels.draw_cost_curve(axes, curve, None if span is None else _checked_span(span, curve))
     style.legend_above(axes)
     return figure
+
+
+def _checked_span(span: object, curve: CostCurve) -> tuple[int, int]:
+    ends = checks.items("span", span, "the lowest and highest stock to show")
+    ends = [checks.whole_number("an end of span", end) for end in ends]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise ProblemError(f"span is {checks.show(span)}; give a lower and then a higher stock.")
+    first, last = ends
+    if last < curve.stock[0] or first > curve.stock[-1]:
+        raise ProblemError(
+            f"span is {checks.show(span)}, but the curve covers stock {curve.stock[0]} to "
+            f"{curve.stock[-1]}."
+        )
+    return first, last

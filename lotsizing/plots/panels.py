@@ -18,7 +18,7 @@ def draw_demand(axes: Axes, demand: Demand) -> None:
     low, high = ([pmf.quantile(level) for pmf in pmfs_of(demand)] for level in (0.05, 0.95))
     axes.stairs(high, edges, baseline=low, fill=True, color=style.PALE, label="90% range of demand")
     axes.stairs(demand.means, edges, baseline=None, color=style.INK, label="mean demand")
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.08 * max(*high, demand.means.max(), 1))
     axes.set_ylabel("Demand (units)")
     style.period_axis(axes)
 
@@ -36,6 +36,12 @@ def draw_levels(axes: Axes, policy: Policy, periods: int, *, shift: float = 0.0)
     if isinstance(policy, RsSPolicy):
         lows = np.array([rules[t - 1].reorder_point for t in ordering])
         axes.plot(where, lows, "v", color=colour, mfc="white", ms=size, label="reorder point s")
+
+
+def draw_quantities(axes: Axes, policy: RQPolicy) -> None:
+    """Mark the size of each order."""
+    colour = style.POLICY_COLOURS[policy.name]
+    axes.plot(policy.reviews, policy.quantities, "D", color=colour, label="order quantity Q")
 
 
 def draw_stock_path(axes: Axes, simulation: Simulation, policy: Policy, run: int = 0) -> None:
@@ -65,18 +71,20 @@ def draw_stock_path(axes: Axes, simulation: Simulation, policy: Policy, run: int
 
 def draw_cost_parts(axes: Axes, evaluations: Mapping[str, Evaluation]) -> None:
     """One horizontal bar for each evaluation, split into the costs that any of them pays."""
-    names, totals = list(evaluations), np.zeros(len(evaluations))
+    rows, totals = np.arange(len(evaluations)), np.zeros(len(evaluations))
     for part, colour in style.COST_COLOURS.items():
         costs = np.array([each.cost_parts[part] for each in evaluations.values()])
         if costs.any():
-            axes.barh(names, costs, 0.6, left=totals, color=colour, label=part)
+            axes.barh(rows, costs, 0.6, left=totals, color=colour, label=part)
             totals += costs
     for row, total in enumerate(totals):
         axes.annotate(
             f"{total:,.1f}", (total, row), xytext=(4, 0), textcoords="offset points", va="center"
         )
     axes.set_xlim(0, 1.2 * max(totals.max(), 1))
-    axes.set_ylim(len(names) - 0.5, -0.5)
+    # A name is text, even if it is a number or holds dollar signs.
+    axes.set_yticks(rows, [str(name) for name in evaluations], parse_math=False)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.grid(False)
     axes.set_xlabel("Expected cost")
 
@@ -91,22 +99,24 @@ def draw_cost_curve(axes: Axes, curve: CostCurve, span: tuple[int, int] | None =
     label = f"$G_{{{curve.period}}}$: cost after any order"
     axes.plot(curve.stock[shown], curve.after_order[shown], color=style.INK, label=label)
     axes.set(xlabel="Stock (units)", ylabel="Expected cost to the end")
-    if low is None or high is None:
+    left, right = curve.stock[shown][[0, -1]]
+    if low is None or high is None or not left <= high <= right:
         return
     least = curve.after_order[high - curve.stock[0]]
     ordered, colour = least + curve.order_cost, style.POLICY_COLOURS["sS"]
-    left = curve.stock[shown][0]
     axes.axvspan(left, max(low, left), color=colour, alpha=0.15, lw=0, label="order")
     axes.plot(
         [left, high], [ordered, ordered], "--", color=colour, label="cost of ordering up to S"
     )
     arrow = {"arrowstyle": "<->", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (high, ordered), xytext=(high, least), arrowprops=arrow)
-    axes.plot([low, high], [curve.after_order[low - curve.stock[0]], least], "o", color=colour)
+    levels = np.array([low, high] if left <= low else [high])
+    axes.plot(levels, curve.after_order[levels - curve.stock[0]], "o", color=colour)
     for text, point, offset in (
         (f"K = {curve.order_cost:g}", (high, (least + ordered) / 2), (5, 0)),
         (f"s = {low}", (low, ordered), (6, 8)),
         (f"S = {high}", (high, least), (-16, -15)),
     ):
-        axes.annotate(text, point, xytext=offset, textcoords="offset points")
+        if point[0] >= left:
+            axes.annotate(text, point, xytext=offset, textcoords="offset points")
     axes.margins(y=0.12)

@@ -44,6 +44,15 @@ def new_figure(
     return figure, axes
 
 
+def fix_margins(figure: Figure, **margins: float) -> None:
+    """Place the axes by ``Figure.subplots_adjust``, for a figure that a slider redraws.
+
+    The automatic layout takes about as long as the drawing, and makes the axes jump between frames.
+    """
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(**margins)
+
+
 def period_axis(axes: Axes) -> None:
     axes.set_xlabel("Period")
     axes.xaxis.set_major_locator(
