@@ -38,6 +38,15 @@ browser: $(READY)
 install-check: $(READY)
 	$(BIN)/pytest -m install tests/test_install.py
 
+# The rivals pin old or commercial packages that the timed functions do not need.
+RIVALS := stockpyl==1.0.2 inventoryanalytics==2.2 jsonpickle networkx tabulate
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target _build/rivals $(RIVALS)
+	PYTHONPATH=_build/rivals $(BIN)/python -m benchmarks.solvers $(OPTIONS)
+	$(BIN)/python -m benchmarks.catalogue
+	$(BIN)/python -m benchmarks.explorers
+
 clean:
 	rm -rf _build dist
 

@@ -8,7 +8,7 @@ from lotsizing.model.policy import RsSPolicy
 from lotsizing.model.problem import Problem
 
 # Room above the expected levels, for the plans that are nearly as good as the best.
-MARGIN = 1.15
+MARGIN = 1.12
 
 
 def likely_levels(problem: Problem) -> Floats:

@@ -25,6 +25,8 @@ from lotsizing.solvers.rss.frontier.sweep import Swept, sweep
 from lotsizing.solvers.ss.k_convex import best_levels
 from lotsizing.solvers.ss.levels import Priced
 
+# The bound beyond the grid clears the best cost once the top is well past the best levels.
+TOP_OVER_LEVELS = 1.1
 FIRST_BUDGET = 600
 MOST_LABELS = 20_000
 # Labels times stock levels. A sweep's arrays take about 70 bytes for each.
@@ -146,8 +148,8 @@ class _Search:
         return ""
 
     def _top_for_levels(self) -> int:
-        # The bound beyond the grid clears the best cost once the top is about two lots.
-        return math.ceil(1.75 * float(self.levels.max()))
+
+        return math.ceil(TOP_OVER_LEVELS * float(self.levels.max()))
 
     def _grid(self, top: int) -> Grid:
         top = min(top, self.highest)
