@@ -16,7 +16,7 @@ from lotsizing.model.problem import Problem
 from lotsizing.model.solution import Solution, Stats
 from lotsizing.recursion.grid import Grid
 from lotsizing.solvers.common import Clock
-from lotsizing.solvers.rss import heuristic_sdp, heuristic_sdp_opt
+from lotsizing.solvers.rss import combined, heuristic_sdp, heuristic_sdp_opt
 from lotsizing.solvers.rss.prefix_bounds import prefix_bound, window_floor
 from lotsizing.solvers.rss.search import Plan, ReviewFirst, search
 from lotsizing.solvers.ss.k_convex import best_levels
@@ -24,6 +24,8 @@ from lotsizing.solvers.ss.k_convex import best_levels
 HEURISTICS: dict[str, Callable[[Problem], Solution]] = {
     "sdp": heuristic_sdp.solve,
     "sdp-opt": heuristic_sdp_opt.solve,
+    "comb-sdp": combined.solve_with_sdp,
+    "comb-sp": combined.solve_with_shortest_path,
 }
 
 
