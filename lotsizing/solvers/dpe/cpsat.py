@@ -37,7 +37,7 @@ def run(
     if status == cp.MODEL_INVALID:
         reason = (model.validate() or solver.solution_info()).splitlines()[0][:200]
         raise ProblemError(f"CP-SAT cannot take the model: {reason}")
-    work.branches = solver.num_branches
+    work.branches, work.bound = solver.num_branches, solver.best_objective_bound
     found = list(solver.response_proto.solution) if status in (cp.OPTIMAL, cp.FEASIBLE) else None
     if status == cp.INFEASIBLE:
         return "infeasible", None

@@ -97,14 +97,12 @@ class Model:
             raise ProblemError(
                 f"boundary is {checks.show(boundary)}; give a dictionary or a function."
             )
-        if scale is not None and checks.number("scale", scale) == 0:
-            raise ProblemError("scale is 0; give a positive number, such as 1000.")
         graph = StateGraph(
             starts,
             actions,
             boundary,
             maximise=checks.flag("maximise", maximise),
-            scale=scale,
+            scale=None if scale is None else integers.check_scale(scale),
             max_transitions=checks.whole_number("max_transitions", max_transitions, least=1),
             clock=clock,
         )

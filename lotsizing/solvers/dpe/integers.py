@@ -65,6 +65,13 @@ def millionths(chances: checks.Floats) -> checks.Integers:
     return np.diff(np.rint(np.cumsum(chances) * CERTAIN), prepend=0).astype(np.int64)
 
 
+def check_scale(scale: Any) -> float:
+    checked = checks.number("scale", scale)
+    if checked == 0:
+        raise ProblemError("scale is 0; give a positive number, such as 1000.")
+    return checked
+
+
 def check_fits(size: float, largest: int = LARGEST_64_BIT, solver: str = "CP-SAT") -> None:
     if size > largest:
         raise ProblemError(

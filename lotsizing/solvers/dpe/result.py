@@ -1,5 +1,6 @@
 """What a model of this chapter returns, whichever solver ran it."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -60,6 +61,7 @@ class Work:
     def __init__(self, time_limit: float | None) -> None:
         self.clock = Clock(time_limit)
         self.states = self.variables = self.constraints = self.branches = 0
+        self.bound = -math.inf  # on an objective that CP-SAT minimises
         self._built_at: float | None = None
 
     def left(self) -> float:
