@@ -1,1 +1,22 @@
-"""Read forecasts and sales histories, and store plans. They need the ``files`` extra."""
+"""Read forecasts and sales histories, plan every item, and store the plans.
+
+They need the ``files`` extra. :doc:`/book/reference/command` describes the files.
+"""
+
+from lotsizing.files.catalogue import Catalogue
+from lotsizing.files.forecast import Forecast
+from lotsizing.files.plans import Plan, Plans
+from lotsizing.files.reading import read_forecast, read_history
+from lotsizing.files.saving import save_plans
+from lotsizing.files.stored import load_plans
+
+__all__ = [
+    "Catalogue",
+    "Forecast",
+    "Plan",
+    "Plans",
+    "load_plans",
+    "read_forecast",
+    "read_history",
+    "save_plans",
+]

@@ -1,0 +1,115 @@
+import datetime
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lotsizing as ls
+
+
+def table(labels, header="period"):
+    rows = [f"{label};{index}" for index, label in enumerate(labels, 1)]
+    return "\n".join([f"{header};demand", *rows]).encode()
+
+
+# Three periods in a row, and the label of the one after them.
+RUNS = {
+    "7|8|9": "10",
+    "Week 7|Week 8|Week 9": "Week 10",
+    "W51|W52|W01": "W2",
+    "Q3|Q4|Q1": "Q2",
+    "2023|2024|2025": "2026",
+    "Nov|Dec|Jan": "Feb",
+    "Oktober|November|Dezember": "Jan",
+    "janv.|févr.|mars": "Apr",
+    "01-Nov|01-Dec|01-Jan": "Feb",
+    "Nov-25|Dec-25|Jan-26": "2026-02",
+    "November 2025|December 2025|January 2026": "2026-02",
+    "2025-11|2025-12|2026-01": "2026-02",
+    "11/2025|12/2025|1/2026": "2026-02",
+    "202511|202512|202601": "2026-02",
+    "2025M11|2025M12|2026M01": "2026-02",
+    "2025Q3|2025Q4|2026Q1": "2026-Q2",
+    "Q3 2025|Q4 2025|Q1 2026": "2026-Q2",
+    "2026-W52|2026-W53|2027-W01": "2027-W02",
+    "2025-11-01|2025-12-01|2026-01-01": "2026-02-01",
+    "2025-11-30|2025-12-31|2026-01-31": "2026-02-28",
+    "2025-11-03|2025-12-01|2026-01-02": "2026-02-02",
+    "2025-07-01|2025-10-01|2026-01-01": "2026-04-01",
+    "2025-12-22 00:00:00|2025-12-29 00:00:00|2026-01-05 00:00:00": "2026-01-12",
+    "22/12/2025|29/12/2025|05/01/2026": "2026-01-12",
+    "12/22/25|12/29/25|1/5/26": "2026-01-12",
+    "01.11.2025|01.12.2025|01.01.2026": "2026-02-01",
+    "22 Dec 2025|29-Dec-25|Jan 5, 2026": "2026-01-12",
+    "20251222|20251229|20260105": "2026-01-12",
+    "22 Dec|29 Dec|5 Jan": "12 Jan",
+    "45658|45689|45717": "2025-04-01",
+    "2025-01-02|2025-01-03|2025-01-06": "2025-01-07",
+}
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_labels_are_kept_and_a_history_continues_them(run):
+    labels = tuple(run.split("|"))
+    forecast = ls.read_forecast(table(labels)).only()
+    assert (forecast.labels, forecast.means) == (labels, (1, 2, 3))
+    assert ls.read_history(table(labels), periods=1).only().labels == (RUNS[run],)
+
+
+@given(
+    start=st.dates(datetime.date(2000, 1, 1), datetime.date(2040, 1, 1)),
+    frequency=st.sampled_from(["D", "W", "MS", "ME", "QS"]),
+    style=st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d %B %Y"]),
+    order=st.permutations(range(14)),
+    gap=st.integers(1, 12),
+)
+def test_dates_are_sorted_and_any_gap_is_found(start, frequency, style, order, gap):
+    labels = list(pd.date_range(start, periods=14, freq=frequency).strftime(style))
+    shuffled = [labels[index] for index in order]
+    assert ls.read_forecast(table(shuffled)).only().labels == tuple(labels)
+    shuffled.remove(labels[gap])
+    with pytest.raises(ls.ProblemError, match="is missing"):
+        ls.read_forecast(table(shuffled))
+
+
+@pytest.mark.parametrize(
+    ("run", "message"),
+    [
+        ("1|2|4", "row 4, column 'period': '4' follows '2', so the period 3 is missing"),
+        ("Jan|Feb|Apr", "row 4, .* the period Mar is missing"),
+        ("Jan-25|Mar-25|May-25", "row 3, .* the period 2025-02 is missing"),
+        ("2025-W01|2025-W02|2025-W04", "the period 2025-W03 is missing"),
+        ("2025-01-06|2025-01-13|2025-01-27", "the period 2025-01-20 is missing"),
+        ("1|2|2", "row 4, column 'period': '2' repeats the period of row 3"),
+        ("1|2|02", "row 4, .* '02' repeats the period of row 3"),
+        ("2025-01-01|1 Jan 2025|2025-02-01", "row 3, .* repeats the period of row 2"),
+        ("1||3", "row 3, column 'period': the cell is blank"),
+        ("2025-01-01|2025-13-01|2025-03-01", "'2025-13-01' is not a period like the others"),
+        ("Jan|Feb|Price", "row 4, .* 'Price' is not a period like the others"),
+    ],
+)
+def test_a_repeated_missing_or_odd_period_is_refused(run, message):
+    with pytest.raises(ls.ProblemError, match=message):
+        ls.read_forecast(table(run.split("|")))
+
+
+def test_a_financial_year_keeps_its_order_only_if_the_header_says_months():
+    labels = [*range(7, 13), *range(1, 7)]
+    assert ls.read_forecast(table(labels, "month")).only().means == tuple(range(1, 13))
+    with pytest.raises(ls.ProblemError, match="row 8, column 'period': '1' is ambiguous"):
+        ls.read_forecast(table(labels))
+
+
+def test_day_or_month_first_is_asked_only_where_it_matters():
+    content = table(["01/01/2025", "01/02/2025", "01/03/2025"])
+    assert ls.read_forecast(content).only().means == (1, 2, 3)
+    with pytest.raises(ls.ProblemError, match=r"'01/02/2025' is ambiguous.*--date-order"):
+        ls.read_history(content)
+    assert ls.read_history(content, date_order="dmy").only().labels[0] == "2025-04-01"
+    assert ls.read_history(content, date_order="mdy").only().labels[0] == "2025-01-04"
+
+
+def test_periods_that_are_mere_names_keep_the_files_order_with_a_warning():
+    with pytest.warns(ls.LotSizingWarning, match="'Spring' are neither numbers nor dates"):
+        assert ls.read_forecast(table(["Spring", "Autumn"])).only().labels == ("Spring", "Autumn")
