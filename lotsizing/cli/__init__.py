@@ -1,9 +1,12 @@
 """The ``lotsizing`` command. Each subcommand is a module with ``add_arguments`` and ``run``."""
 
 import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from lotsizing import __version__
 from lotsizing.model.errors import NoSolutionError, ProblemError
@@ -14,9 +17,17 @@ COMMANDS = {
 }
 
 
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """One line, like every other refusal, without the usage above it."""
+        self.exit(2, f"lotsizing: error: {message} (see {self.prog} --help)\n")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     given = list(sys.argv[1:] if arguments is None else arguments)
-    parser = argparse.ArgumentParser(prog="lotsizing", description="Stochastic lot sizing.")
+    parser = Parser(prog="lotsizing", description="Stochastic lot sizing.")
     parser.add_argument("--version", action="version", version=f"lotsizing {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     try:
@@ -38,3 +49,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("lotsizing: interrupted", file=sys.stderr)
         return 130
+    except BrokenPipeError:  # as in `lotsizing ... | head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
