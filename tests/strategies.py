@@ -36,3 +36,20 @@ def small_problems(draw, most_periods=4, rising_order_cost=False, largest=6):
         unit_cost=cost(0, 0, 1, 2.5, 6),
         initial_inventory=draw(st.sampled_from([0, 0, 2, 7, 40, -3, -30])),
     )
+
+
+@st.composite
+def problems_with_policies(draw):
+    """A small problem and a policy of any class, as likely to be foolish as good."""
+    problem = draw(small_problems(rising_order_cost=True))
+    kind = draw(st.sampled_from(["RsS", "sS", "RS", "RQ"]))
+    plan = [t for t in range(1, problem.periods + 1) if kind == "sS" or draw(st.booleans())]
+    highs = [draw(st.integers(-4, 14)) for _ in plan]
+    lows = [high - draw(st.integers(1, 9)) for high in highs]
+    if kind == "RS":
+        return problem, ls.RSPolicy(plan, highs)
+    if kind == "RQ":
+        return problem, ls.RQPolicy(plan, [max(high, 0) for high in highs])
+    if plan and draw(st.booleans()):
+        lows[-1] = highs[-1] = None
+    return problem, ls.sSPolicy(lows, highs) if kind == "sS" else ls.RsSPolicy(plan, lows, highs)

@@ -162,7 +162,8 @@ def test_labels_stay_within_the_memory_limit(monkeypatch):
     monkeypatch.setattr(search, "MOST_LABEL_CELLS", 6000)
     with pytest.warns(ls.LotSizingWarning, match="limit on labels"):
         solution = ls.solve(HARD, progress=False)
-    assert solution.stats.labels < 10 and solution.lower_bound <= HARD_COST
+    assert solution.stats.labels * max(solution.policy.order_up_to) <= 6000
+    assert solution.lower_bound <= HARD_COST
 
 
 def test_long_work_shows_progress_unless_told_not_to(monkeypatch, capsys):

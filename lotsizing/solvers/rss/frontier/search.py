@@ -148,7 +148,6 @@ class _Search:
         return ""
 
     def _top_for_levels(self) -> int:
-
         return math.ceil(TOP_OVER_LEVELS * float(self.levels.max()))
 
     def _grid(self, top: int) -> Grid:
