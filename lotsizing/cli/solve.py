@@ -32,7 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="a CSV, TSV or xlsx file; - for standard input"
     )
 
-    add = parser.add_argument_group("costs", "A column of the file goes before these.").add_argument
+    add = parser.add_argument_group(
+        "costs", "A column in the file overrides its option."
+    ).add_argument
     add("--order-cost", type=float, metavar="K", help="per order, whatever its size")
     add("--review-cost", type=float, metavar="W", help="per count of the stock (default: 0)")
     add("--holding-cost", type=float, metavar="h", help="per unit in stock at a period's end")

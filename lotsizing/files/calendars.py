@@ -53,6 +53,7 @@ class Calendar:
     """One reading of the labels. Periods in a row have consecutive places.
 
     ``name`` gives the label of any place. A label that does not fit has the place ``None``.
+    Labels with no year ``wrap`` round, so only their order in the file places them.
     """
 
     places: Sequence[int | None]
@@ -96,7 +97,7 @@ def _named_months(words: list[str]) -> Iterator[Calendar]:
     # In "01-Dec, 01-Jan" the number is a day, and the year turns between the two.
     turns = (11, 0) in pairwise(months)
     if len(numbers) == 1 and (len(min(numbers)) < 2 or (len(min(numbers)) == 2 and turns)):
-        yield Calendar(_unwrapped(months, 12), _month_name, "month")
+        yield Calendar(_unwrapped(months, 12), _month_name, "month", wraps=True)
     places = [
         12 * _year(each[1]) + each[0] if each and len(each[1]) in (2, 4) else None for each in found
     ]
@@ -183,7 +184,7 @@ def _dated(found: list[date | None], order: str) -> Iterator[Calendar]:
     else:
         if len({each.day for each in dates}) == 1:
             months = _unwrapped([each.month - 1 for each in dates], 12)
-            yield Calendar(months, _month_name, "month", order)
+            yield Calendar(months, _month_name, "month", order, wraps=True)
         for year in NO_YEAR:
             days = [date(year, each.month, 1).toordinal() + each.day - 1 for each in dates]
             places = _unwrapped(days, 365 + calendar.isleap(year))

@@ -14,9 +14,11 @@ from lotsizing.model.problem import COSTS
 
 Names = Mapping[str, Sequence[str]]
 
+ITEMS = ("item", "sku", "product", "part", "article")
+ITEM_ENDINGS = ("id", "code", "number", "no", "name")
 # Where a file has two names for the item or the period, the earlier one here is used.
 LABELS: Names = {
-    "item": ("item", "sku", "product", "part", "article", "unique id"),
+    "item": (*ITEMS, "unique id", *(f"{item} {end}" for end in ITEM_ENDINGS for item in ITEMS)),
     "period": ("period", "date", "ds", "day", "week", "month", "quarter", "t"),
     "year": ("year",),
 }

@@ -14,6 +14,7 @@ from lotsizing.files.periods import is_sequence
 from lotsizing.files.sources import TOP_ROWS
 from lotsizing.model.checks import show
 from lotsizing.model.errors import ProblemError, warn
+from lotsizing.model.limits import check_periods
 
 ONLY_ITEM = "item"
 
@@ -74,9 +75,18 @@ def arrange(sheet: Sheet, names: Names, named: Mapping[str, str]) -> Table:
     _check_roles(body, header, named)
     if sheet.delimiter == "," or header.periods:
         _check_no_overflow(body)
-    table = _wide(body, header) if header.periods else _long(body, header)
-    limits.check_items(len(table.items))
-    return table
+    _check_size(body, header)
+    return _wide(body, header) if header.periods else _long(body, header)
+
+
+def _check_size(body: Body, header: Header) -> None:
+    """Refuse a table that is too large before any work is spent on its cells."""
+    if header.periods:
+        check_periods(len(header.periods))
+        limits.check_items(len(body.rows))
+    elif "item" in header.roles:
+        limits.check_items(len({row.at(header.roles["item"][0]) for row in body.rows}))
+    limits.check_item_periods(len(body.rows) * max(len(header.periods), 1))
 
 
 def _single_column(rows: list[Row], names: Names, named: Mapping[str, str]) -> tuple[Header, Body]:
@@ -159,8 +169,13 @@ def _wide(body: Body, header: Header) -> Table:
     titles = {column: body.title(column) for column in labels}
     for item, row in zip(_item_names(body, roles.get("item")), body.rows, strict=True):
         if item in table.items:
+            if "item" not in roles:
+                raise ProblemError(
+                    f"row {row.number} is a second row of demand, and no column names the items; "
+                    "add one headed 'item'."
+                )
             first = table.items[item]["mean"][0].row
-            table.failures[item] = body.cell(row, roles.get("item", header.periods[0])).error(
+            table.failures[item] = body.cell(row, roles["item"]).error(
                 f"repeats the item of row {first}; give each item one row and a name of its own."
             )
         table.items[item] = {

@@ -92,9 +92,10 @@ def _first_fault(cells: Sequence[Cell], calendar: Calendar) -> ProblemError:
     )
     if places[before] == places[after]:
         return _repeated(cells[after], cells[before])
+    hint = " Periods with no year must also be in order of time." if calendar.wraps else ""
     return cells[after].error(
         f"follows {show(cells[before].value)}, so the period {calendar.name(places[before] + 1)} "
-        "is missing there; give every period, with 0 where there is no demand."
+        f"is missing there; give every period, with 0 where there is no demand.{hint}"
     )
 
 

@@ -62,7 +62,7 @@ class Plan(views.Summary):
     def instructions(self) -> list[str]:
         """What to do, in a sentence for each period that has something to do."""
         return [
-            f"{printable(label)}: {_instruction(rule)}"
+            f"{_when(label)}: {_instruction(rule)}"
             for label, rule in zip(self.forecast.labels, _rules(self), strict=True)
             if rule.counts_stock or rule.quantity
         ]
@@ -72,16 +72,19 @@ class Plan(views.Summary):
         costs = ", ".join(f"{cost.removesuffix('_cost')} {_range(terms[cost])}" for cost in COSTS)
         parts = ", ".join(f"{name} {cost:,.2f}" for name, cost in self.cost_parts.items())
         worst = min(range(len(chances)), key=lambda index: round(chances[index], 9))
+        rules = _rules(self)
+        waits = any((r.reorder_point or 0) < 0 and not r.always_pays_order for r in rules)
         return [
             f"{printable(self.forecast.item)}: {SYMBOLS[self.policy.name]} plan for "
             f"{span(self.forecast)}",
             describe(self.forecast),
             f"Costs: {costs}; opening stock {terms['initial_inventory']}",
             *(f"  {line}" for line in self.instructions() or ["Never count and never order."]),
+            *(["  (Stock below 0 is demand that is waiting.)"] if waits else []),
             f"Expected cost {self.expected_cost:,.2f}, {_verdict(self)}",
             f"  {parts}",
             f"Service: {self.fill_rate:.1%} of demand met from stock; lowest chance of no "
-            f"shortage {chances[worst]:.1%} ({printable(self.forecast.labels[worst])})",
+            f"shortage {chances[worst]:.1%} ({_when(self.forecast.labels[worst])})",
             *(f"Warning: {printable(message)}" for message in self.warnings),
         ]
 
@@ -165,6 +168,10 @@ def period_rows(plans: Plans) -> Iterator[Sequence[Any]]:
 
 def _rules(plan: Plan) -> list[Rule]:
     return rules_of(plan.policy, len(plan.forecast.labels))
+
+
+def _when(label: str) -> str:
+    return f"period {label}" if label.isdigit() else printable(label)
 
 
 def _instruction(rule: Rule) -> str:

@@ -4,9 +4,12 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, TypeVar
 
-from lotsizing.files import headers, layouts, limits, numbers, periods, sources
+import numpy as np
+
+from lotsizing.files import headers, layouts, numbers, periods, sources
 from lotsizing.files.calendars import looks_like_period
 from lotsizing.files.cells import Cell
 from lotsizing.files.layouts import Columns
@@ -62,11 +65,10 @@ class Reader:
                 sheet=self.sheet,
             )
             table = layouts.arrange(sheet, names, self.columns or {})
-            limits.check_item_periods(sum(len(each["mean"]) for each in table.items.values()))
             decimal = self.decimal or numbers.decimal_mark(_numeric(table), sheet.delimiter)
         except ProblemError as error:
             raise ProblemError(f"{place}{error}") from None
-        results, failures, unordered = {}, {}, []
+        results, failures, unordered, demands = {}, {}, [], {}
         for item, columns in table.items.items():
             try:
                 if item in table.failures:
@@ -77,6 +79,7 @@ class Reader:
                 hint = FORMULAS if sheet.name and "is blank" in str(error) else ""
                 failures[item] = f"{place}{error}{hint}"
             else:
+                demands[item] = series.values["mean"]
                 if series.timeline.calendar is None:
                     unordered.append(series.labels[0])
         if unordered:
@@ -84,6 +87,7 @@ class Reader:
                 f"periods such as {checks.show(unordered[0])} are neither numbers nor dates, so "
                 "they were taken in the file's order and not checked for gaps."
             )
+        _warn_of_a_total_item(demands)
         return results, failures
 
     def _series(self, item: str, columns: Columns, unit: str | None, decimal: str) -> Series:
@@ -142,4 +146,19 @@ def _check_no_bare_total(means: tuple[float, ...], last: Cell) -> None:
         raise last.error(
             "is the sum of the rows above, so it looks like a total. Delete the row, or add a "
             "'period' column if it is a period."
+        )
+
+
+def _warn_of_a_total_item(demands: dict[str, tuple[float, ...]]) -> None:
+    """A total under a name such as "All lines" shows only in its numbers."""
+    if len({len(values) for values in demands.values()}) != 1:
+        return
+    table = np.array(list(demands.values()))
+    if table.any(axis=1).sum() < 3 or table.any(axis=0).sum() < 2:  # too few to rule out chance
+        return
+    is_total = np.isclose(2 * table, table.sum(axis=0), rtol=1e-9, atol=0).all(axis=1)
+    for item in compress(demands, is_total):
+        warn(
+            f"the item {checks.show(item)} is the sum of all the others in every period; delete "
+            "it if it is a total."
         )

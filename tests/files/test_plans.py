@@ -188,3 +188,11 @@ def test_a_name_cannot_act_on_a_page_a_terminal_or_a_figure(tmp_path):
     assert to_png(plans_figure([plans.only()])).startswith(b"\x89PNG")
     ls.files.save_plans(plans, tmp_path / "plans.xlsx")
     assert openpyxl.load_workbook(tmp_path / "plans.xlsx")["Plan"]["A2"].value == "<b> [2J $x^$"
+
+
+def test_a_numbered_period_and_a_negative_reorder_point_are_put_in_words():
+    slow = ls.read_forecast(b"mean\n1\n1\n1\n1\n1\n1").solve(**COSTS | {"review_cost": 0}).only()
+    assert min(slow.policy.reorder_points) < 0
+    assert slow.instructions()[0].startswith("period 1: count;")
+    assert "Stock below 0 is demand that is waiting" in repr(slow)
+    assert "waiting" not in repr(shop_plans()["tea"]) + repr(shop_plans(policy="RS")["tea"])

@@ -70,6 +70,7 @@ SPELLINGS = {
     "case and spaces": CLEAN.replace("item,period,mean,sd", " ITEM , Period,Mean  ,\xa0SD"),
     "spaces after commas": CLEAN.replace(",", ", "),
     "units in headers": CLEAN.replace("mean", "Mean (units)"),
+    "item code": CLEAN.replace("item", "Item Code"),
     "demand": CLEAN.replace("mean", "demand"),
     "forecast by week": CLEAN.replace("mean", "forecast").replace("period", "week"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
