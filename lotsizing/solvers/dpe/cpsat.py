@@ -9,13 +9,13 @@ from lotsizing.solvers.dpe.result import Work
 
 
 def run(
-    model: Any, decisions: Sequence[Any], work: Work, *, plain: bool = True
+    model: Any, decisions: Sequence[Any], work: Work, *, plain: bool = True, encoded: bool = False
 ) -> tuple[str, list[int] | None]:
     """The status, and the value of each variable if a solution was found.
 
     ``plain`` leaves propagation and a search over ``decisions`` in their order, largest value
     first, as in a classical constraint solver. Without it CP-SAT also presolves, probes, solves
-    linear relaxations and picks its own branches.
+    linear relaxations and picks its own branches. ``encoded`` marks a model with a recursion.
     """
     cp = cp_sat()
     solver = cp.CpSolver()
@@ -31,6 +31,10 @@ def run(
         if decisions:
             model = model.clone()
             model.add_decision_strategy(decisions, cp.CHOOSE_FIRST, cp.SELECT_MAX_VALUE)
+    if encoded and (decisions or model.has_objective()):
+        # In a search, the default propagator moves the bounds of expectations in tiny steps: it
+        # takes minutes and gigabytes for five periods of inventory, where this takes seconds.
+        settings.new_linear_propagation = False
     work.built(len(model.proto.variables), len(model.proto.constraints))
     settings.max_time_in_seconds = work.left()
     status = solver.solve(model)

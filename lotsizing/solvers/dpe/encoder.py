@@ -129,7 +129,7 @@ class Model:
         """
         decisions = checks.items("branch_on", branch_on, "variables of the model")
         for decision in decisions:
-            if not isinstance(decision, integers.cp_sat().LinearExpr):
+            if not integers.is_variable(decision):
                 raise ProblemError(f"branch_on has {checks.show(decision)}; give variables.")
         result = search(self, decisions, Work(time_limit))
         times = {
@@ -251,7 +251,7 @@ def post(model: Model, graph: StateGraph, clock: Clock) -> Encoding:
         moves = graph.moves[state]
         if len(moves) > 1:
             options = [
-                worth(m) if m.only_if is None else worth(m) + handicap * (1 - _literal(m.only_if))
+                worth(m) if m.only_if is None else worth(m) + handicap * (1 - m.only_if)
                 for m in moves
             ]
             take_best(values[state], options)
@@ -264,7 +264,7 @@ def post(model: Model, graph: StateGraph, clock: Clock) -> Encoding:
 
 def search(model: Model, decisions: list[Any], work: Work) -> Result:
     work.states = sum(map(len, model._encodings))
-    status, model._solution = cpsat.run(model.cp, decisions, work)
+    status, model._solution = cpsat.run(model.cp, decisions, work, encoded=True)
     if model._solution is None:
         return work.result(status)
     value = None
@@ -285,12 +285,6 @@ def _objective(proto: Any, solution: list[int]) -> Any:
     if not whole:
         return total + objective.offset
     return (total + int(objective.offset)) * (-1 if objective.scaling_factor < 0 else 1)
-
-
-def _literal(condition: Any) -> Any:
-    if integers.cost(condition, None)[1:] not in ((0, 1), (0, 0), (1, 1)):
-        raise ProblemError(f"only_if is {checks.show(condition)}; give a Boolean variable.")
-    return condition
 
 
 def _check_overflow(graph: StateGraph) -> None:

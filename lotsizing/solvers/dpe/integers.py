@@ -37,6 +37,22 @@ def cost(value: Any, scale: float | None) -> tuple[Any, int, int]:
     return cp_sat().LinearExpr.weighted_sum(flat.vars, factors) + offset, least, most
 
 
+def is_variable(value: Any) -> bool:
+    """Whether this is one variable or its negation, as opposed to a number or a sum."""
+    return isinstance(value, cp_sat().LinearExpr) and hasattr(value, "index")
+
+
+def condition(value: Any) -> Any:
+    """A 0-1 variable, or 0 or 1 for a truth value that is known already."""
+    if isinstance(value, bool | np.bool_):
+        return int(value)
+    if is_variable(value):
+        _, least, most = cost(value, None)
+        if least >= 0 and most <= 1:
+            return value
+    raise ProblemError(f"only_if is {checks.show(value)}; give a Boolean variable.")
+
+
 def weights(given: list[Any], scale: float | None) -> tuple[list[int], int]:
     """Whole weights and their divisor."""
     if given and all(isinstance(weight, int | np.integer) and weight >= 0 for weight in given):

@@ -151,8 +151,10 @@ class StateGraph:
             value = self._boundary(state)
             if value is not None:
                 return [Move(None, *integers.cost(value, self.scale), (), (), 1, None)]
-            moves = []
-            for action in self._actions(state) or ():
+            moves, given = [], self._actions(state)
+            if not isinstance(given, Iterable | None):
+                raise _not_actions(given)
+            for action in () if given is None else given:
                 moves.append(self._move(action))
                 self.transitions += len(moves[-1].targets)
                 if self.transitions > self._max_transitions:
@@ -165,14 +167,15 @@ class StateGraph:
 
     def _move(self, action: Action) -> Move:
         if not isinstance(action, Action):
-            raise ProblemError(f"actions gave {checks.show(action)}; give a list of Action.")
+            raise _not_actions(action)
         cost = integers.cost(action.cost, self.scale)
+        only_if = None if action.only_if is None else integers.condition(action.only_if)
         if not isinstance(action.to, dict):
-            return Move(action.name, *cost, (self._number(action.to),), (1,), 1, action.only_if)
+            return Move(action.name, *cost, (self._number(action.to),), (1,), 1, only_if)
         weights, divisor = integers.weights(list(action.to.values()), self.scale)
         targets = [self._number(to) for to, w in zip(action.to, weights, strict=True) if w]
         kept = tuple(filter(None, weights))
-        return Move(action.name, *cost, tuple(targets), kept, divisor, action.only_if)
+        return Move(action.name, *cost, tuple(targets), kept, divisor, only_if)
 
     def _number(self, state: Hashable) -> int:
         try:
@@ -267,6 +270,10 @@ def too_large(limit: int, advice: str) -> ProblemError:
         f"the model is too large to build: it has more than {limit:,} transitions between "
         f"states; {advice} the problem."
     )
+
+
+def _not_actions(given: object) -> ProblemError:
+    return ProblemError(f"actions gave {checks.show(given)}; give a list of Action.")
 
 
 def check_clock(clock: Clock) -> None:
