@@ -1,7 +1,12 @@
-"""Replace each explorer's widget, which needs a kernel, with precomputed frames."""
+"""Replace each explorer's widget, which needs a kernel, with precomputed frames.
+
+Sphinx runs the notebooks one after another, so other processes draw the frames meanwhile.
+"""
 
 import os
 import re
+from concurrent.futures import Future, ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +14,54 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from lotsizing.widgets import static
-from lotsizing.widgets.explorer import explorers_in
+from lotsizing.widgets.explorer import defined_in, explorers_in
+from lotsizing.widgets.game import Game
 
+PACKAGE = "lotsizing.illustrations"
 PLACEHOLDER = re.compile(r'<p data-explorer="([\w-]+)">.*?</p>', re.DOTALL)
+STORED_PLACEHOLDER = re.compile(r'<p data-explorer=\\"([\w-]+)\\">')
 # Set by `make page`: use the stored outputs, and draw frames for this page alone.
 ONLY_PAGE = os.environ.get("BOOK_PAGE", "")
+
+
+class Frames:
+    """The frames of one build."""
+
+    def __init__(self) -> None:
+        # Not forked: by then this process has the threads that talk to a kernel.
+        self._workers = ProcessPoolExecutor(2, get_context("spawn"))
+        self._jobs: dict[str, Future[None]] = {}
+
+    def start_early(self, app: Sphinx, page: str, source: list[str]) -> None:
+        if ONLY_PAGE in page and app.builder.format == "html":
+            for name in STORED_PLACEHOLDER.findall(source[0]):
+                if name in explorers_in(PACKAGE):
+                    self._start(app, name)
+
+    def insert(
+        self, app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+    ) -> None:
+        def replace(match: re.Match[str]) -> str:
+            if game := defined_in(PACKAGE, Game).get(match[1]):
+                return game.html()
+            folder = self._start(app, match[1])
+            return static.html(explorers_in(PACKAGE)[match[1]], context["pathto"](folder, 1))
+
+        if "body" in context and ONLY_PAGE in page:
+            context["body"] = PLACEHOLDER.sub(replace, context["body"])
+
+    def finish(self, app: Sphinx, error: Exception | None) -> None:
+        self._workers.shutdown(cancel_futures=error is not None)
+        if error is None:
+            for job in self._jobs.values():
+                job.result()  # a frame that failed fails the build
+
+    def _start(self, app: Sphinx, name: str) -> str:
+        folder = f"_explorers/{name}"
+        if name not in self._jobs:
+            target = Path(app.outdir, folder)
+            self._jobs[name] = self._workers.submit(static.write_frames, PACKAGE, name, target)
+        return folder
 
 
 def use_stored_outputs(app: Sphinx, config: Config) -> None:
@@ -21,22 +69,11 @@ def use_stored_outputs(app: Sphinx, config: Config) -> None:
         config.nb_execution_mode = "off"
 
 
-def insert_frames(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
-) -> None:
-    def replace(match: re.Match[str]) -> str:
-        explorer = explorers_in("lotsizing.illustrations")[match[1]]
-        folder = f"_explorers/{explorer.name}"
-        Path(app.outdir, folder).mkdir(parents=True, exist_ok=True)
-        for name, picture in static.frames(explorer):
-            Path(app.outdir, folder, name).write_bytes(picture)
-        return static.html(explorer, context["pathto"](folder, 1))
-
-    if "body" in context and ONLY_PAGE in page:
-        context["body"] = PLACEHOLDER.sub(replace, context["body"])
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
+    frames = Frames()
     app.connect("config-inited", use_stored_outputs)
-    app.connect("html-page-context", insert_frames)
-    return {"parallel_read_safe": True}
+    app.connect("source-read", frames.start_early)
+    app.connect("html-page-context", frames.insert)
+    app.connect("build-finished", frames.finish)
+    # A forked reader or writer could not hand its jobs back.
+    return {"parallel_read_safe": False, "parallel_write_safe": False}

@@ -4,7 +4,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const controls = [...explorer.querySelectorAll("input, select")];
     const update = () => {
       for (const slider of explorer.querySelectorAll("input")) {
-        const label = slider.dataset.labels.split("|")[slider.value];
+        const label = JSON.parse(slider.dataset.labels)[slider.value];
         slider.nextElementSibling.textContent = label;
         slider.setAttribute("aria-valuetext", label);
       }

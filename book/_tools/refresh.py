@@ -1,7 +1,10 @@
 """Run notebooks and store their outputs: all of the book's, or those named."""
 
 import hashlib
+import re
 import sys
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -9,6 +12,9 @@ from nbclient import NotebookClient
 
 BOOK = Path(__file__).resolve().parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
+LIVE_TAGS = {"explorer", "nbval-ignore-output"}
+SOLUTION = "#### Solution to "
+FENCE_OR_HEADING = re.compile(r"^```.*?^```|^#+ [^\n]*", re.MULTILINE | re.DOTALL)
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
@@ -25,6 +31,7 @@ def refresh(path: Path) -> None:
     ).execute()
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     notebook.nbformat_minor = 5
+    notebook.cells = [part for cell in notebook.cells for part in split_at_headings(cell)]
     ids: set[str] = set()
     for cell in notebook.cells:
         cell.id = _stable_id(cell.source, ids)
@@ -32,6 +39,20 @@ def refresh(path: Path) -> None:
     draft = path.with_suffix(".draft")
     nbformat.write(nbformat.from_dict(notebook), draft)
     draft.replace(path)
+
+
+def split_at_headings(cell: nbformat.NotebookNode) -> Iterator[nbformat.NotebookNode]:
+    """JupyterLab folds whole cells, from the one after a heading to the next that holds one."""
+    if cell.cell_type != "markdown":
+        yield cell
+        return
+    cuts = [0]
+    for match in FENCE_OR_HEADING.finditer(cell.source):
+        if match[0].startswith("#"):
+            cuts += match.span() if match[0].startswith(SOLUTION) else [match.start()]
+    for start, end in pairwise([*cuts, len(cell.source)]):
+        if text := cell.source[start:end].strip():
+            yield nbformat.from_dict({**cell, "source": text})
 
 
 def _stable_id(source: str, taken: set[str]) -> str:
@@ -48,10 +69,14 @@ def _tidy(cell: nbformat.NotebookNode) -> None:
     for output in cell.get("outputs", ()):
         # A widget dies with its kernel; the note stored beside it says to run the cell.
         if output.get("data", {}).pop(WIDGET, None):
-            tags |= {"explorer", "nbval-ignore-output"}
+            tags |= LIVE_TAGS
+        # JupyterLab runs no script that it did not see made, so a game is stored as a note too.
+        if note := output.get("metadata", {}).pop("placeholder", None):
+            output.data["text/html"] = note
+            tags |= LIVE_TAGS
     if tags:
         cell.metadata["tags"] = sorted(tags)
-    if cell.cell_type == "markdown" and cell.source.startswith("#### Solution to "):
+    if cell.cell_type == "markdown" and cell.source.startswith(SOLUTION):
         cell.metadata["jp-MarkdownHeadingCollapsed"] = True
 
 

@@ -9,9 +9,12 @@ import pkgutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from itertools import product
+from typing import Any, TypeVar
 
 from matplotlib.figure import Figure
+
+Named = TypeVar("Named")
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,12 @@ class Explorer:
         """The picture at these settings, with the other controls at their defaults."""
         return self.draw(**{control.name: control.default for control in self.controls} | settings)
 
+    def corners(self) -> list[dict[str, Any]]:
+        """Every setting that has each slider and menu at one of its ends."""
+        names = [control.name for control in self.sliders]
+        ends = [(control.values[0], control.values[-1]) for control in self.sliders]
+        return [dict(zip(names, values, strict=True)) for values in product(*ends)]
+
     def __repr__(self) -> str:
         return f"Explorer: {self.description}"
 
@@ -81,20 +90,27 @@ class Explorer:
 def with_placeholder(widget: Any, name: str, description: str) -> dict[str, Any]:
     """A widget's display data, with the note that a saved notebook keeps in its place."""
     note = f"Run this cell to open the explorer. {description}"
-    return {
-        **widget._repr_mimebundle_(),
-        "text/html": f'<p data-explorer="{name}">{escape(note)}</p>',
-        "text/plain": note,
-    }
+    return {**widget._repr_mimebundle_(), "text/html": placeholder(name, note), "text/plain": note}
+
+
+def placeholder(name: str, note: str) -> str:
+    """What a stored notebook shows, and what the build replaces with the page's own form."""
+    return f'<p data-explorer="{name}">{escape(note)}</p>'
 
 
 def explorers_in(package: str) -> dict[str, Explorer]:
-    """Every explorer defined at the top level of a package's modules, by name."""
-    found = {}
+    return defined_in(package, Explorer)
+
+
+def defined_in(package: str, kind: type[Named]) -> dict[str, Named]:
+    """Every instance of ``kind`` at the top level of a package's modules, by its ``name``."""
+    found: dict[str, Named] = {}
     for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
         for value in vars(importlib.import_module(module.name)).values():
-            if isinstance(value, Explorer):
-                found[value.name] = value
+            if isinstance(value, kind):
+                name = vars(value)["name"]
+                if found.setdefault(name, value) is not value:
+                    raise ValueError(f"{module.name} uses the name {name!r}, which is taken")
     return found
 
 

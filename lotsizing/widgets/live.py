@@ -1,9 +1,10 @@
 """An explorer as a Jupyter widget that recomputes its picture with the solvers."""
 
+import warnings
 from html import escape
 from typing import Any
 
-from lotsizing.model.errors import ProblemError
+from lotsizing.model.errors import LotSizingWarning, NoSolutionError, ProblemError
 from lotsizing.model.views import optional
 from lotsizing.plots.style import to_png
 from lotsizing.widgets.explorer import Choice, Explorer, Field, Slider, shown
@@ -19,14 +20,17 @@ def widget(explorer: Explorer) -> Any:
     message = widgets.HTML()
 
     def redraw(change: object = None) -> None:
-        try:
-            settings = {
-                control.name: control.read(box.value) if isinstance(control, Field) else box.value
-                for control, box in zip(explorer.controls, inputs, strict=True)
-            }
-            picture.value, message.value = to_png(explorer.draw(**settings)), ""
-        except ProblemError as error:  # typed or uploaded input; the last good picture stays
-            message.value = f'<p role="alert"><strong>{escape(str(error))}</strong></p>'
+        # JupyterLab sends what a callback prints to a log that nobody reads.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", LotSizingWarning)
+            try:
+                picture.value = to_png(explorer.draw(**_settings(explorer, inputs)))
+                notes = [str(warning.message) for warning in caught]
+            except (ProblemError, NoSolutionError) as error:  # the last good picture stays
+                notes = [str(error)]
+        message.value = "".join(
+            f'<p role="alert"><strong>{escape(note)}</strong></p>' for note in dict.fromkeys(notes)
+        )
 
     for box in inputs:
         box.observe(redraw, "value")
@@ -34,13 +38,23 @@ def widget(explorer: Explorer) -> Any:
     return widgets.VBox([widgets.HBox(inputs, layout={"flex_flow": "row wrap"}), message, picture])
 
 
+def _settings(explorer: Explorer, inputs: list[Any]) -> dict[str, Any]:
+    return {
+        control.name: (
+            control.read(box.value) if isinstance(control, Field) else control.values[box.index]
+        )
+        for control, box in zip(explorer.controls, inputs, strict=True)
+    }
+
+
 def _input(control: Slider | Field) -> Any:
     if isinstance(control, Field):
         box = control.widget()
     else:
-        options = [(shown(value), value) for value in control.values]
+        # The widget holds labels alone: to ipywidgets, the value None means nothing selected.
+        options = [shown(value) for value in control.values]
         kind = widgets.Dropdown if isinstance(control, Choice) else widgets.SelectionSlider
-        box = kind(options=options, value=control.default)
+        box = kind(options=options, index=control.values.index(control.default))
     box.description = control.label
     box.layout.width = "390px"
     if box.style.has_trait("description_width"):

@@ -1,11 +1,13 @@
 """An explorer as precomputed frames and plain HTML controls, which work with no kernel."""
 
+import json
 from collections.abc import Iterator
 from html import escape
 from itertools import product
+from pathlib import Path
 
 from lotsizing.plots.style import to_png
-from lotsizing.widgets.explorer import Choice, Explorer, Slider, shown
+from lotsizing.widgets.explorer import Choice, Explorer, Slider, explorers_in, shown
 
 
 def frames(explorer: Explorer) -> Iterator[tuple[str, bytes]]:
@@ -14,6 +16,13 @@ def frames(explorer: Explorer) -> Iterator[tuple[str, bytes]]:
     for position in product(*(range(len(control.static)) for control in controls)):
         settings = {c.name: c.static[index] for c, index in zip(controls, position, strict=True)}
         yield _file_name(position), to_png(explorer.figure(**settings), compact=True)
+
+
+def write_frames(package: str, name: str, folder: Path) -> None:
+    """Takes names, not the explorer, so that another process can be asked to do it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for file_name, picture in frames(explorers_in(package)[name]):
+        (folder / file_name).write_bytes(picture)
 
 
 def html(explorer: Explorer, folder: str) -> str:
@@ -26,7 +35,10 @@ def html(explorer: Explorer, folder: str) -> str:
         if not control.static
     )
     note = "These pictures were computed when the book was built. "
-    note += f"Run the notebook to change the rest too ({fixed})." if fixed else ""
+    if fixed:
+        note += f"Run the notebook to change the rest too ({fixed})."
+    elif len(controls) < len(explorer.controls):
+        note += "Run the notebook to give it your own input."
     return (
         f'<div class="explorer" data-frames="{escape(folder)}">'
         f'<div class="explorer-controls">{"".join(map(_control, controls))}</div>'
@@ -45,17 +57,17 @@ def _file_name(position: tuple[int, ...]) -> str:
 
 
 def _control(control: Slider) -> str:
-    labels = [escape(shown(value)) for value in control.static]
+    labels = [shown(value) for value in control.static]
     start = control.static.index(control.default)
     if isinstance(control, Choice):
         options = "".join(
-            f'<option value="{index}"{" selected" * (index == start)}>{label}</option>'
+            f'<option value="{index}"{" selected" * (index == start)}>{escape(label)}</option>'
             for index, label in enumerate(labels)
         )
         field = f"<select>{options}</select>"
     else:
         field = (
             f'<input type="range" min="0" max="{len(labels) - 1}" value="{start}" '
-            f'data-labels="{"|".join(labels)}"><output>{labels[start]}</output>'
+            f'data-labels="{escape(json.dumps(labels))}"><output>{escape(labels[start])}</output>'
         )
     return f"<label><span>{escape(control.label)}</span>{field}</label>"
