@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+
+import lotsizing as ls
+from lotsizing.illustrations import laboratory
+from lotsizing.widgets import live
+from tests.plots.drawn import labelled, points, texts
+
+MEANS = (20, 40, 5, 60)
+PROBLEM = ls.Problem(
+    ls.demand.poisson(MEANS), order_cost=40, review_cost=5, holding_cost=1, penalty_cost=20
+)
+SOLUTIONS = {name: ls.solve(PROBLEM, policy=name) for name in ("RQ", "RS", "sS", "RsS")}
+
+
+def test_four_policies_meet_the_demand_drawn_on_one_scale():
+    forecast, _, *paths = laboratory.four_policies(SOLUTIONS, seed=3).axes
+    drawn = np.array([demand for _, demand in points(forecast, "this run")])
+    for axes, solution in zip(paths, SOLUTIONS.values(), strict=True):
+        _, available, closing = labelled(axes, "stock").get_ydata().reshape(-1, 3).T
+        run = ls.simulate(PROBLEM, solution.policy, runs=1, seed=3)
+        assert (available - closing == drawn).all()
+        assert (closing == run.stock[0]).all()
+        assert f"pays {run.mean_cost:,.0f} in" in axes.get_title()
+    ((low, high),) = {axes.get_ylim() for axes in paths}
+    assert low <= 0 and high >= max(labelled(a, "stock").get_ydata().max() for a in paths)
+
+
+def test_the_explorer_solves_the_problem_that_its_controls_describe():
+    costs = laboratory.explorer.figure(
+        typed=MEANS, noise="Poisson", order_cost=40, review_cost=5, penalty_cost=20
+    ).axes[1]
+    assert texts(costs) == [f"{each.expected_cost:,.1f}" for each in SOLUTIONS.values()]
+    names = [label.get_text() for label in costs.get_yticklabels()]
+    assert names == ["(R,Q)", "(R,S)", "(s,S)", "(R,s,S)"]
+
+
+def test_a_pattern_is_used_until_means_are_typed():
+    forecast = laboratory.explorer.figure(pattern="rising", noise="none").axes[0]
+    assert [mean for _, mean in points(forecast, "this run")] == ls.demand.pattern("INC", 12)
+
+
+def test_the_uncertainty_is_what_its_name_says():
+    sds = [laboratory.demand_with(noise, [100]).sds[0] for noise in laboratory.NOISES]
+    assert sds == pytest.approx([0, 10, 10, 20, 30], abs=0.05)
+
+
+@pytest.mark.parametrize("text", ["20, 40.5,0", "20 40.5 0", "20\t40.5\t0\n", "[20; 40.5; 0]"])
+def test_means_may_be_typed_or_pasted(text):
+    assert laboratory.read_means(text) == (20, 40.5, 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("20, many", "period 2 is 'many'; give a number"),
+        ("20 -1", "period 2 is -1.0; it cannot be negative"),
+        ("nan", "give a finite number"),
+        ("501", "501, past 500"),
+        ("1 " * 27, "27 means, past 26"),
+    ],
+)
+def test_bad_means_are_refused_by_name(text, message):
+    with pytest.raises(ls.ProblemError, match=message):
+        laboratory.read_means(text)
+
+
+def test_typing_the_smallest_and_largest_forecasts_redraws_the_live_picture():
+    controls, message, picture = live.widget(laboratory.explorer).children
+    for text in ("0", "0 0 7", "500 " * 26):
+        before = picture.value
+        controls.children[1].value = text
+        assert message.value == ""
+        assert picture.value != before
