@@ -1,0 +1,32 @@
+"""Rearrange rows so that methods can be compared problem by problem."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+CASE = (
+    *("cv", "pattern", "order_cost", "review_cost", "penalty_cost"),
+    *("periods", "items", "runs", "instance"),
+)
+
+
+def by_method(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """One row for each problem and one column for each method."""
+    case = [name for name in CASE if name in rows and rows[name].notna().all()]
+    return rows.pivot(index=case, columns="method", values=measure)
+
+
+def gaps(rows: pd.DataFrame, optimum: str, measure: str = "cost") -> pd.DataFrame:
+    """The optimality gap of equation 4.29 in per cent, against the method ``optimum``."""
+    costs = by_method(rows, measure)
+    return 100 * (costs.drop(columns=optimum).div(costs[optimum], axis=0) - 1)
+
+
+def errors(rows: pd.DataFrame, truth: str) -> pd.DataFrame:
+    """The expected cost error of equation 4.30 in per cent."""
+    return 100 * (by_method(rows, "objective") / by_method(rows, truth) - 1).abs()
+
+
+def shared(wide: pd.DataFrame, methods: Sequence[str], size: str = "periods") -> pd.DataFrame:
+    """The mean at each size, over the problems that all of ``methods`` were given."""
+    return wide[list(methods)].dropna().groupby(level=size).mean()

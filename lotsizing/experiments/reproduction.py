@@ -1,0 +1,267 @@
+"""One table or figure of the thesis, as we compute it."""
+
+import copy
+import os
+import textwrap
+import tomllib
+from collections.abc import Sequence
+from functools import cache, cached_property
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from lotsizing.experiments import results, runner, scale
+from lotsizing.experiments.design import Settings
+from lotsizing.experiments.findings import worst
+from lotsizing.experiments.items.item import Item
+from lotsizing.experiments.journal import Journal
+from lotsizing.experiments.registry import EXPERIMENTS
+from lotsizing.files.atomic import replacing
+from lotsizing.model.errors import ProblemError
+from lotsizing.plots import style
+
+FINDING = ["thesis", "ours", "verdict", "why"]
+# Stored costs have ten digits, of which another machine's rounding may move the last.
+COST_TOLERANCE = 1e-8
+# What identifies a row, together with its case.
+ROW_KEYS = ("experiment", "method", "period", "step", "node")
+
+
+class Reproduction:
+    """A table or figure of the thesis as computed here, and how the two compare.
+
+    :func:`reproduce` and :func:`stored` return one.
+
+    Attributes:
+        id: Its id, such as ``"table-5.2"``.
+        title: What it shows.
+    """
+
+    def __init__(self, item: Item, parts: Sequence[results.Results]) -> None:
+        self.id, self.title = item.id, item.title
+        self._item, self._parts = item, parts
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """What was measured: one row for each method and problem."""
+        return self._joined(self._parts)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The table with the published values beside ours, or the numbers that a figure draws."""
+        return self._item.table(self.rows)
+
+    def figure(self) -> Figure:
+        """The figure, or for a table a plot of our values and the published ones."""
+        return self._item.figure(self.rows)
+
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        """Each claim tested, with the columns ``thesis``, ``ours``, ``verdict`` and ``why``.
+
+        It is empty if the run was too small to judge by.
+        """
+        found = [] if self._unjudged() else self._item.findings(self.rows)
+        notes = _notes().get(self.id, {})
+        records = [
+            (each.thesis, each.ours, each.verdict, notes.get(each.name, {}).get(each.verdict, ""))
+            for each in found
+        ]
+        return pd.DataFrame(records, columns=FINDING)
+
+    @property
+    def verdict(self) -> str | None:
+        """The worst of the findings: ``"matches"``, ``"same pattern"`` or ``"differs"``.
+
+        ``None`` if the run was too small to judge by.
+        """
+        return worst(self.findings.verdict) if len(self.findings) else None
+
+    @property
+    def cuts(self) -> list[str]:
+        """For each experiment behind it, how large this run was and how large the thesis's."""
+        described = (
+            scale.describe(
+                EXPERIMENTS[each["experiment"]],
+                self.rows[self.rows.experiment == each["experiment"]],
+                each["time_limit"],
+            )
+            for each in self.provenance
+        )
+        return [text for text in dict.fromkeys(described) if text]
+
+    @property
+    def provenance(self) -> list[dict[str, Any]]:
+        """For each experiment behind it: the profile, seed, package versions and hardware."""
+        return [copy.deepcopy(part.provenance) for part in self._parts]
+
+    def rerun(self, **where: Any) -> pd.DataFrame:
+        """Compute some of the rows again, now and in this process.
+
+        Args:
+            **where: A value, or a list of values, for ``method`` or for a column that describes
+                the problem. With none, every row is computed again.
+
+        Example:
+            >>> import lotsizing as ls
+            >>> result = ls.experiments.stored("table-5.2")
+            >>> fresh = result.rerun(method="RsS-BnB", pattern="STA", order_cost=80, review_cost=80)
+            >>> len(fresh), result.differences(fresh).empty
+            (3, True)
+        """
+        wanted = {name: np.atleast_1d(value).tolist() for name, value in where.items()}
+        parts = []
+        for each in self.provenance:
+            experiment = EXPERIMENTS[each["experiment"]]
+            settings = Settings(
+                **{k: each[k] for k in ("profile", "seed", "instances", "time_limit")}
+            )
+            tasks = [
+                task
+                for task in experiment.tasks(settings)
+                if task.method in (self._item.methods or [task.method])
+                and all({**task.case, "method": task.method}.get(k) in v for k, v in wanted.items())
+            ]
+            if tasks:
+                outcomes = runner.run(experiment, tasks, Journal(None))
+                parts.append(results.collect(experiment, settings, tasks, outcomes))
+        if not parts:
+            raise ProblemError(f"no row of {self.id} has {where}; see its rows for the values.")
+        return self._joined(parts)
+
+    def differences(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The costs and counts of ``rows`` that are not the same here; empty if all agree.
+
+        Times are never compared, and nor is a run that timed out or lacked its solver.
+        """
+        cases = {name for part in self._parts for name in _case_columns(part)}
+        keys = [name for name in rows if name in cases or name in ROW_KEYS]
+        measures = [n for n in rows if n not in keys and not n.endswith("seconds")]
+        known = self.rows.reindex(columns=[*keys, *measures])
+        both = rows[rows.status == "ok"].merge(known, "left", keys, suffixes=("", " here"))
+        both = both[both["status here"] != "timeout"]
+        records = [
+            {**{key: row[key] for key in keys}, "column": name, "here": here, "given": row[name]}
+            for row in both.to_dict("records")
+            for name in measures
+            if not _same(here := row[f"{name} here"], row[name])
+        ]
+        return pd.DataFrame(records, columns=[*keys, "column", "here", "given"])
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write ``ID.csv`` (the table), ``ID-rows.csv`` and ``ID.png``, and return their paths."""
+        flat = self.table.copy()
+        flat.columns = [" ".join(n) if isinstance(n, tuple) else n for n in flat.columns]
+        contents = {
+            ".csv": flat.to_csv(float_format="%.8g", lineterminator="\n").encode(),
+            "-rows.csv": self.rows.to_csv(
+                index=False, float_format="%.12g", lineterminator="\n"
+            ).encode(),
+            ".png": style.to_png(self.figure()),
+        }
+        paths = [make_folder(folder) / f"{self.id}{ending}" for ending in contents]
+        for path, content in zip(paths, contents.values(), strict=True):
+            with replacing(path) as temporary:
+                temporary.write_bytes(content)
+        return paths
+
+    def __repr__(self) -> str:
+        lines = [self._headline()]
+        for each in self.findings.itertuples():
+            text = f"{each.thesis}. Ours: {each.ours}. [{each.verdict}] {each.why}"
+            lines.append(
+                textwrap.fill(text.strip(), 100, initial_indent="- ", subsequent_indent="  ")
+            )
+        return "\n".join(lines + [textwrap.fill(text, 100) for text in self._remarks()])
+
+    def _repr_html_(self) -> str:
+        remarks = "".join(f"<p><small>{escape(text)}</small></p>" for text in self._remarks())
+        head = f"<p><strong>{escape(self._headline())}</strong></p>"
+        return f"<div>{head}{findings_html(self.findings)}{remarks}</div>"
+
+    def _headline(self) -> str:
+        name = self.id.replace("-", " ")
+        return f"{name[0].upper()}{name[1:]} of the thesis. {self.title}: {self.verdict or 'no verdict'}"
+
+    def _remarks(self) -> list[str]:
+        reasons = self.rows.get("reason", pd.Series()).dropna().unique()
+        return [
+            *(f"Run: {text}" for text in self.cuts),
+            *(f"Not run: {reason}" for reason in reasons),
+            *(f"No verdict, because {why}." for why in self._unjudged()[:1]),
+        ]
+
+    def _unjudged(self) -> list[str]:
+        reasons = ["a solver is not installed"] * bool((self.rows.status == "unavailable").any())
+        for part in self._parts:
+            used, experiment = part.provenance, EXPERIMENTS[part.provenance["experiment"]]
+            full, profile = experiment.full, experiment.design(used["profile"])
+            if used["profile"] == "quick" and profile is not full:
+                reasons.append("the quick profile is too small to judge by; use the full one")
+            needed = max(block.instances or 0 for block in full.blocks)
+            if (used["instances"] or needed) < needed:
+                reasons.append(f"the tests need {needed} instances")
+            if full.time_limit is not None and used["time_limit"] < full.time_limit:
+                reasons.append(f"the tests need a time limit of {full.time_limit:g} s")
+        return reasons
+
+    def _joined(self, parts: Sequence[results.Results]) -> pd.DataFrame:
+        rows = pd.concat([part.rows() for part in parts], ignore_index=True)
+        if self._item.methods:
+            rows = rows[rows.method.isin(self._item.methods)]
+        return rows.reset_index(drop=True)
+
+
+def findings_html(findings: pd.DataFrame) -> str:
+    """A table whose text wraps, with each reason under its verdict."""
+    if findings.empty:
+        return ""
+    shown = findings.drop(columns="why")
+
+    def row(cells: Sequence[str], tag: str) -> str:
+        return (
+            "<tr>" + "".join(f'<{tag} style="text-align:left">{c}</{tag}>' for c in cells) + "</tr>"
+        )
+
+    body = ""
+    for cells, why in zip(shown.itertuples(index=False), findings.why, strict=True):
+        *texts, verdict = map(escape, cells)
+        body += row([*texts, f"<strong>{verdict}</strong>"], "td")
+        if why:
+            body += (
+                f'<tr><td colspan="{len(cells)}" style="text-align:left;padding-left:2em">'
+                f"<em>Why:</em> {escape(why)}</td></tr>"
+            )
+    head = row([escape(name.capitalize()) for name in shown], "th")
+    return f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>'
+
+
+def make_folder(folder: str | os.PathLike[str]) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ProblemError(f"cannot make the folder {folder}: {error.strerror}.") from None
+    if not os.access(folder, os.W_OK):
+        raise ProblemError(f"cannot write in the folder {folder}; choose another.")
+    return Path(folder)
+
+
+def _case_columns(part: results.Results) -> list[str]:
+    header = part.text.partition("\n")[0].split(",")
+    return header[: header.index("method")]
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, str) or isinstance(other, str):
+        return bool(one == other)
+    return bool(np.isclose(one, other, rtol=COST_TOLERANCE, atol=1e-9, equal_nan=True))
+
+
+@cache
+def _notes() -> dict[str, Any]:
+    return tomllib.loads((files("lotsizing.experiments") / "notes.toml").read_text("utf-8"))

@@ -1,0 +1,113 @@
+"""The thesis's names for the inventory methods, and the row that one solve gives."""
+
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from lotsizing import demand, testbeds
+from lotsizing.experiments.design import Row, Task
+from lotsizing.experiments.machine import cpu_time
+from lotsizing.model.errors import NoSolutionError
+from lotsizing.model.problem import Problem
+from lotsizing.model.solution import Solution
+from lotsizing.solving import options_of, solve
+
+
+class Method(NamedTuple):
+    policy: str
+    method: str
+    options: dict[str, Any]
+    incumbent: str | None = None
+
+
+def _bnb(branching: str, incumbent: str | None = None) -> Method:
+    # The bound and the branching order that give the thesis's pruning; see the book's misprints.
+    return Method("RsS", "bnb", {"bounds": "window", "branching": branching}, incumbent)
+
+
+def _sdp_with(*speed_ups: str) -> Method:
+    names = ("memoise", "filter_cycles", "binary_search")
+    chosen = {name: name in speed_ups for name in names}
+    return Method("RS", "sdp-opt", {**chosen, "filter_rule": "thesis"})
+
+
+METHODS = {
+    "sS-SDP": Method("sS", "sdp", {}),
+    "sS-SDP-Kconv": Method("sS", "k-convex", {}),
+    "sS-DPE": Method("sS", "dpe", {}),
+    "RS-SDP": Method("RS", "sdp", {}),
+    "RS-SDP-Opt": _sdp_with("memoise", "filter_cycles", "binary_search"),
+    "RS-SDP-Memo": _sdp_with("memoise"),
+    "RS-SDP-Filter": _sdp_with("filter_cycles"),
+    "RS-SDP-Binary": _sdp_with("binary_search"),
+    "RS-MIP-LB6": Method("RS", "mip", {"bound": "lower", "regions": 6}),
+    "RS-MIP-LB10": Method("RS", "mip", {"bound": "lower", "regions": 10}),
+    "RS-MIP-UB6": Method("RS", "mip", {"bound": "upper", "regions": 6}),
+    "RS-MIP-UB10": Method("RS", "mip", {"bound": "upper", "regions": 10}),
+    "RsS-Base": Method("RsS", "baseline", {}),
+    "RsS-BT": Method("RsS", "tree", {}),
+    "RsS-BnB": _bnb("review-first-below-root"),
+    "RsS-BnB-Rand": _bnb("random"),
+    "RsS-BnB-Comb-SDP": _bnb("random", incumbent="RsS-Comb-SDP"),
+    "RsS-BnB-Comb-SP": _bnb("random", incumbent="RsS-Comb-SP"),
+    "RsS-SDP": Method("RsS", "sdp", {"memoise": False, "running_minimum": False}),
+    "RsS-SDP-Opt": Method("RsS", "sdp-opt", {}),
+    "RsS-Comb-SDP": Method("RsS", "comb-sdp", {}),
+    "RsS-Comb-SP": Method("RsS", "comb-sp", {}),
+    # Not in the thesis. It supplies the proved optimum against which gaps are measured.
+    "RsS-Frontier": Method("RsS", "frontier", {}),
+}
+
+
+def measure(problem: Problem, task: Task) -> tuple[Row, Solution | None]:
+    """Solve with the task's method. The solution is ``None`` if time ran out before any."""
+    _warm_up(task.method)
+    started = cpu_time()
+    try:
+        solution = solve_as(task.method, problem, task.case_seed, task.time_limit)
+    except NoSolutionError:
+        return {"status": "timeout", "cpu_seconds": cpu_time() - started}, None
+    seconds = cpu_time() - started
+    counts = {
+        name: value
+        for name, value in solution.stats.items()
+        if not name.endswith("seconds") and name != "timed_out"
+    }
+    row = {
+        "status": "timeout" if solution.stats.timed_out else "ok",
+        "cost": solution.expected_cost,
+        "objective": solution.objective,
+        "proved": int(solution.is_optimal),
+        "reviews": len(solution.policy.reviews),
+        **counts,
+        "cpu_seconds": seconds,
+    }
+    return row, solution
+
+
+def solve_as(
+    name: str, problem: Problem, seed: int = 0, time_limit: float | None = None
+) -> Solution:
+    policy, method, options, incumbent = METHODS[name]
+    if options.get("branching") == "random":
+        options = options | {"seed": seed}
+    if incumbent is not None:
+        options = options | {"incumbent": solve_as(incumbent, problem)}
+    if time_limit is not None and "time_limit" in options_of(policy, method):
+        options = options | {"time_limit": time_limit}
+    return solve(problem, policy, method=method, **options)
+
+
+# Each method gets the same problem in turn, so the last one is worth keeping.
+random_problem = lru_cache(maxsize=1)(testbeds.random_problem)
+
+
+def on_random_problem(task: Task) -> list[Row]:
+    """The measure of the scalability experiments in sections 5.3.1 and 6.3.1."""
+    return [measure(random_problem(task.case["periods"], seed=task.problem_seed), task)[0]]
+
+
+@cache
+def _warm_up(name: str) -> None:
+    """Load a method's libraries, so that its first timed solve does not pay for them."""
+    tiny = demand.normal([4, 4], cv=0.2, discretisation="density")
+    solve_as(name, Problem(tiny, order_cost=5, holding_cost=1, penalty_cost=4))
