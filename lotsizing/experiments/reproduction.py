@@ -185,8 +185,7 @@ class Reproduction:
         return f"<div>{head}{findings_html(self.findings)}{remarks}</div>"
 
     def _headline(self) -> str:
-        name = self.id.replace("-", " ")
-        return f"{name[0].upper()}{name[1:]} of the thesis. {self.title}: {self.verdict or 'no verdict'}"
+        return f"Thesis {label(self.id)}. {self.title}: {self.verdict or 'no verdict'}"
 
     def _remarks(self) -> list[str]:
         reasons = self.rows.get("reason", pd.Series()).dropna().unique()
@@ -215,6 +214,12 @@ class Reproduction:
         if self._item.methods:
             rows = rows[rows.method.isin(self._item.methods)]
         return rows.reset_index(drop=True)
+
+
+def label(item: str) -> str:
+    """``"Figure A.3"`` for ``"figure-A.3"``."""
+    kind, number = item.split("-")
+    return f"{kind.capitalize()} {number}"
 
 
 def findings_html(findings: pd.DataFrame) -> str:

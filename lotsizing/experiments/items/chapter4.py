@@ -1,7 +1,5 @@
 """The figures of thesis chapter 4 and of its appendix."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from lotsizing.experiments.findings import Finding, listed, short, statement
 from lotsizing.experiments.items.curves import Panel, curves, seconds
 from lotsizing.experiments.items.item import Item
 from lotsizing.experiments.items.measures import by_method, errors, gaps, shared
-from lotsizing.experiments.studies.chapter4 import CVS, FAST, MIPS, SPEED_UPS
+from lotsizing.experiments.studies.chapter4 import AS_PRINTED, CVS, FAST, MIPS, SPEED_UPS
 
 SCARF, SDP = FAST
 LOWER, UPPER = MIPS[:2], MIPS[2:]
@@ -37,7 +35,7 @@ def _time_findings(rows: pd.DataFrame) -> list[Finding]:
     return [
         statement(
             "k-convexity",
-            f"K-convexity cuts the time by more than {text['least_speed_up']} times at {at} periods",
+            f"K-convexity cuts the time over {text['least_speed_up']} times at {at} periods",
             f"{short(saving)} times fewer costs computed",
             saving >= text["least_speed_up"],
         ),
@@ -135,9 +133,9 @@ def _at(rows: pd.DataFrame, cv: float) -> pd.DataFrame:
 
 
 def _normal_gap_findings(rows: pd.DataFrame, cv: float) -> list[Finding]:
-    gap = gaps(_simulated(_at(rows, cv)), SCARF)
+    gap = gaps(_at(rows, cv), SCARF).dropna()
     lower, upper = gap[list(LOWER)].mean(axis=1), gap[list(UPPER)].mean(axis=1)
-    by_cv = gaps(_simulated(rows), SCARF).groupby(level="cv").mean()
+    by_cv = gaps(rows, SCARF).dropna().groupby(level="cv").mean()
     found = [
         statement(
             "bounds",
@@ -165,7 +163,7 @@ def _normal_gap_findings(rows: pd.DataFrame, cv: float) -> list[Finding]:
 
 
 def _variance_findings(rows: pd.DataFrame, factor: float) -> list[Finding]:
-    variance = gaps(_simulated(rows), SCARF).groupby(level="periods").var().mean()
+    variance = gaps(rows, SCARF).dropna().groupby(level="periods").var().mean()
     ratios = variance[list(LOWER)] / variance[SDP]
     how = "considerably " * (factor > 1)
     return [
@@ -179,7 +177,7 @@ def _variance_findings(rows: pd.DataFrame, factor: float) -> list[Finding]:
 
 
 def _accuracy_findings(rows: pd.DataFrame) -> list[Finding]:
-    error = errors(_simulated(rows), "simulated_cost")
+    error = errors(rows, "simulated_cost")
     means = error.mean()
     return [
         statement(
@@ -198,8 +196,8 @@ def _accuracy_findings(rows: pd.DataFrame) -> list[Finding]:
 
 
 def _speed_findings(rows: pd.DataFrame) -> list[Finding]:
-    times = shared(by_method(_simulated(rows), "cpu_seconds"), [SDP, *LOWER])
-    ratio = times[list(LOWER)].min(axis=1) / times[SDP]
+    times = shared(by_method(rows, "cpu_seconds"), [SDP, *AS_PRINTED])
+    ratio = times[list(AS_PRINTED)].min(axis=1) / times[SDP]
 
     def at(place: int) -> str:
         return f"it takes {short(ratio.iloc[place])} times as long at {ratio.index[place]} periods"
@@ -212,29 +210,12 @@ def _speed_findings(rows: pd.DataFrame) -> list[Finding]:
     ]
 
 
-def _normal(
-    number: str,
-    title: str,
-    cv: float,
-    panels: Sequence[Panel],
-    findings: Callable[[pd.DataFrame], list[Finding]],
-) -> Item:
-    title, methods = f"{title}, σ = {cv}", (*FAST, *LOWER)
-    return curves(f"figure-{number}", title, [f"normal-{cv}"], panels, findings, methods=methods)
-
-
 def _gap(number: str, cv: float) -> Item:
-    def panel(name: str, title: str, pick: Callable[[pd.DataFrame], pd.DataFrame]) -> Panel:
-        return Panel(name, GAP, lambda rows: gaps(pick(_at(rows, cv)), SCARF), title=title)
-
     return curves(
         f"figure-{number}",
         f"Gap of the (R,S) SDP and MIPs, σ = {cv}",
         [f"normal-{each}" for each in (CVS if cv == CVS[-1] else [cv])],
-        [
-            panel("gap", "All methods", _simulated),
-            panel("gap, more instances", "The SDP on more instances", _unsimulated),
-        ],
+        [Panel("gap", GAP, lambda rows: gaps(_at(rows, cv), SCARF))],
         lambda rows: _normal_gap_findings(rows, cv),
         drawn=[f"normal-{cv}"],
     )
@@ -242,44 +223,44 @@ def _gap(number: str, cv: float) -> Item:
 
 def _variance(number: str, cv: float, factor: float = 1) -> Item:
     label = "Variance of the gap (%²)"
-    panel = Panel("variance", label, lambda rows: gaps(_simulated(rows), SCARF), statistic="var")
-    title = "Variance of the gap"
-    return _normal(number, title, cv, [panel], lambda rows: _variance_findings(rows, factor))
+    return curves(
+        f"figure-{number}",
+        f"Variance of the gap, σ = {cv}",
+        [f"normal-{cv}"],
+        [Panel("variance", label, lambda rows: gaps(rows, SCARF), statistic="var")],
+        lambda rows: _variance_findings(rows, factor),
+        methods=(*FAST, *LOWER),
+    )
 
 
-def _error_panels() -> list[Panel]:
-    return [
-        Panel(
-            "simulated error",
-            ERROR,
-            lambda rows: errors(_simulated(rows), "simulated_cost"),
-            title="Against the simulated cost",
-        ),
-        Panel(
-            "exact error",
-            ERROR,
-            lambda rows: errors(_simulated(rows), "cost"),
-            title="Against the exact cost",
-        ),
-    ]
+ERRORS = (
+    Panel(
+        "simulated error",
+        ERROR,
+        lambda rows: errors(rows, "simulated_cost"),
+        title="Against the simulated cost",
+    ),
+    Panel("exact error", ERROR, lambda rows: errors(rows, "cost"), title="Against the exact cost"),
+)
 
 
 def _error(number: str, cv: float) -> Item:
-    return _normal(number, "Expected cost error", cv, _error_panels(), _accuracy_findings)
+    title, experiment = f"Expected cost error, σ = {cv}", f"normal-{cv}-simulated"
+    return curves(f"figure-{number}", title, [experiment], ERRORS, _accuracy_findings)
 
 
 def _time(number: str, cv: float) -> Item:
-    def of(measure: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
-        return lambda rows: by_method(_simulated(rows), measure)
-
     def work(rows: pd.DataFrame) -> pd.DataFrame:
-        return of("states")(rows)[list(FAST)].join(of("variables")(rows)[list(LOWER)])
+        states, nodes = by_method(rows, "states"), by_method(rows, "nodes")
+        return states[list(FAST)].join(nodes[list(AS_PRINTED)])
 
-    panels = [
-        Panel("seconds", "Mean CPU time (s)", of("cpu_seconds"), log=True),
-        Panel("work", "Mean states, or variables of a MIP", work, log=True),
-    ]
-    return _normal(number, "Time of the SDPs and MIPs", cv, panels, _speed_findings)
+    return curves(
+        f"figure-{number}",
+        f"Time of the SDPs and MIPs, σ = {cv}",
+        [f"normal-{cv}-timed"],
+        [seconds(), Panel("work", "Mean states, or nodes of a MIP", work, log=True)],
+        _speed_findings,
+    )
 
 
 ITEMS = (
@@ -310,7 +291,7 @@ ITEMS = (
         "figure-4.3",
         "Expected cost error under Poisson demand",
         ["poisson-simulated"],
-        _error_panels(),
+        ERRORS,
         _error_findings,
     ),
     _gap("4.4", 0.1),

@@ -246,13 +246,13 @@ def _saved(rows: pd.DataFrame) -> pd.Series:
 
 def _knapsack_findings(rows: pd.DataFrame, *, global_wins: bool) -> list[Finding]:
     saved = _saved(rows)
-    against_global = (
-        statement(
-            "global", "The global constraint beats the encoding", *_race(rows, "DPE", "Global")
-        )
-        if global_wins
-        else statement("global", "The global constraint fails here", *_race(rows, "Global", "DPE"))
-    )
+    ours, faster = _race(rows, "DPE", "Global")
+    against_global = statement("global", "The global constraint beats the encoding", ours, faster)
+    if not global_wins:
+        tried = rows[rows.method == "Global"]
+        ours = f"{_late(tried)} of {len(tried)} time out, at up to {tried['items'].max()} items"
+        claim = "The global constraint often fails, even with few items"
+        against_global = statement("global", claim, ours, _late(tried))
     return [
         statement("naive", "The encoding beats the naive model", *_race(rows, "Naive-CP", "DPE")),
         statement("flow", "The encoding beats the flow in CBC", *_race(rows, "Flow-CBC", "DPE")),

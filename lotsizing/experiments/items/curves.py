@@ -28,6 +28,8 @@ LOOKS = {
     "RS-MIP-LB10": (style.BLUE, "d-"),
     "RS-MIP-UB6": (style.RED, "^--"),
     "RS-MIP-UB10": (style.RED, "s-"),
+    "Model-4.26-LB6": (style.BLUE, "v--"),
+    "Model-4.26-LB10": (style.BLUE, "d-"),
     "RsS-Base": (style.GREY, "s--"),
     "RsS-BT": (style.PINK, "d--"),
     "RsS-BnB": (style.SKY, "^-"),

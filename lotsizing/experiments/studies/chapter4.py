@@ -1,5 +1,7 @@
 """The experiments of thesis chapter 4: (s,S) and (R,S) policies, with free reviews."""
 
+from collections.abc import Iterable
+
 from lotsizing.experiments.design import Block, Design, Experiment, Row, Task
 from lotsizing.experiments.studies import solvers
 from lotsizing.simulation import simulate
@@ -8,6 +10,7 @@ FAST = ("sS-SDP-Kconv", "RS-SDP-Opt")
 PLAIN = ("sS-SDP", "RS-SDP")
 SPEED_UPS = ("RS-SDP-Binary", "RS-SDP-Memo", "RS-SDP-Filter")
 MIPS = ("RS-MIP-LB6", "RS-MIP-LB10", "RS-MIP-UB6", "RS-MIP-UB10")
+AS_PRINTED = ("Model-4.26-LB6", "Model-4.26-LB10")
 CVS = (0.1, 0.2, 0.3)
 HORIZONS = (4, 8, 12, 16, 20, 30, 40, 50, 60, 70)
 EVERY_HORIZON = range(4, 71)
@@ -27,28 +30,40 @@ def on_random_problem(task: Task) -> list[Row]:
     return [row]
 
 
-def _normal(cv: float) -> Experiment:
-    every = FAST + MIPS
-    return Experiment(
-        name=f"normal-{cv}",
-        measure=on_random_problem,
-        in_thesis="100 instances a horizon, each simulated 100,000 times, with Gurobi",
-        quick=Design(
-            Block(FAST, cv=[cv], periods=[4, 12, 20], runs=[0], instances=3),
-            Block(every, cv=[cv], periods=[4, 6], runs=[10_000], instances=3),
-            time_limit=30,
+def _normal(cv: float) -> list[Experiment]:
+    def block(methods: Iterable[str], periods: Iterable[int], count: int, runs: int = 0) -> Block:
+        return Block(methods, cv=[cv], periods=periods, runs=[runs], instances=count)
+
+    lower, printed, short = FAST + MIPS[:2], FAST + AS_PRINTED, (4, 8, 12, 20, 30)
+    limit = TWENTY_MINUTES
+    return [
+        Experiment(
+            name=f"normal-{cv}",
+            measure=on_random_problem,
+            in_thesis="100 instances a horizon from 4 to 70, with simulated costs",
+            quick=Design(block(FAST + MIPS, short[:4], 4), time_limit=60),
+            full=Design(
+                block(FAST + MIPS, short, 100), block(FAST, [50, 70], 100), time_limit=limit
+            ),
+            thesis=Design(block(FAST + MIPS, EVERY_HORIZON, 100), time_limit=limit),
         ),
-        full=Design(
-            Block(FAST, cv=[cv], periods=[4, 8, 12, 16, 20, 30, 50, 70], runs=[0], instances=100),
-            Block(every, cv=[cv], periods=[4, 8, 12, 16], runs=[RUNS], instances=20),
-            time_limit=TWENTY_MINUTES,
+        Experiment(
+            name=f"normal-{cv}-simulated",
+            measure=on_random_problem,
+            in_thesis="100 instances a horizon from 4 to 70, each simulated 100,000 times",
+            quick=Design(block(lower, short[:3], 2, RUNS), time_limit=60),
+            full=Design(block(lower, short, 15, RUNS), time_limit=limit),
+            thesis=Design(block(lower, EVERY_HORIZON, 100, RUNS), time_limit=limit),
         ),
-        thesis=Design(
-            Block(FAST, cv=[cv], periods=EVERY_HORIZON, runs=[0], instances=100),
-            Block(every, cv=[cv], periods=EVERY_HORIZON, runs=[RUNS], instances=100),
-            time_limit=TWENTY_MINUTES,
+        Experiment(
+            name=f"normal-{cv}-timed",
+            measure=on_random_problem,
+            in_thesis="100 instances a horizon from 4 to 70, with Gurobi",
+            quick=Design(block(printed, [4, 6, 8], 1), time_limit=60),
+            full=Design(block(printed, [4, 8, 12, 16], 4), time_limit=limit),
+            thesis=Design(block(printed, EVERY_HORIZON, 100), time_limit=limit),
         ),
-    )
+    ]
 
 
 EXPERIMENTS = (
@@ -77,5 +92,5 @@ EXPERIMENTS = (
         full=Design(Block(FAST, periods=[4, 8, 12, 20, 30, 50, 70], runs=[RUNS], instances=25)),
         thesis=Design(Block(FAST, periods=EVERY_HORIZON, runs=[RUNS], instances=100)),
     ),
-    *map(_normal, CVS),
+    *(experiment for cv in CVS for experiment in _normal(cv)),
 )

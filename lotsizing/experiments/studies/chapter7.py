@@ -125,7 +125,7 @@ def _paths(name: str, solver: str) -> Experiment:
         size="nodes",
         takes_graphs=True,
         quick=graphs(2, 2),
-        full=graphs(5, 15),
+        full=graphs(2, 20),
         thesis=graphs(10, 1200),
     )
 
@@ -138,12 +138,14 @@ def _knapsacks(name: str) -> Experiment:
         size="items",
         quick=Design(Block(PACKERS, items=[8, 12, 16], instances=1), time_limit=5),
         full=Design(
-            Block(PACKERS, items=[10, 15, 20, 25, 30], instances=3),
-            Block((*ENCODINGS, "Global"), items=[40, 60], instances=3),
-            time_limit=15,
+            Block(PACKERS, items=[10, 15, 20], instances=3),
+            Block((*ENCODINGS, "Global", "Naive-CP"), items=[25], instances=3),
+            Block((*ENCODINGS, "Global"), items=[40], instances=3),
+            Block(["Global"], items=[100, 200], instances=3),
+            time_limit=20,
         ),
         thesis=Design(
-            Block(PACKERS, items=[10, 15, 20, 25, 30, 40, 60, 100, 150, 200], instances=10),
+            Block(PACKERS, items=[10, 15, 20, 25, 40, 60, 100, 150, 200], instances=10),
             time_limit=600,
         ),
     )

@@ -43,6 +43,9 @@ METHODS = {
     "RS-MIP-LB10": Method("RS", "mip", {"bound": "lower", "regions": 10}),
     "RS-MIP-UB6": Method("RS", "mip", {"bound": "upper", "regions": 6}),
     "RS-MIP-UB10": Method("RS", "mip", {"bound": "upper", "regions": 10}),
+    # The four above use a faster model with the same optimum. These two are timed as printed.
+    "Model-4.26-LB6": Method("RS", "mip", {"bound": "lower", "regions": 6, "form": "thesis"}),
+    "Model-4.26-LB10": Method("RS", "mip", {"bound": "lower", "regions": 10, "form": "thesis"}),
     "RsS-Base": Method("RsS", "baseline", {}),
     "RsS-BT": Method("RsS", "tree", {}),
     "RsS-BnB": _bnb("review-first-below-root"),
