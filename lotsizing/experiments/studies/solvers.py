@@ -53,11 +53,11 @@ METHODS = {
     "RsS-BnB-Comb-SDP": _bnb("random", incumbent="RsS-Comb-SDP"),
     "RsS-BnB-Comb-SP": _bnb("random", incumbent="RsS-Comb-SP"),
     "RsS-SDP": Method("RsS", "sdp", {"memoise": False, "running_minimum": False}),
-    "RsS-SDP-Opt": Method("RsS", "sdp-opt", {}),
+    "RsS-SDP-Opt": Method("RsS", "sdp-opt", {"filter_cycles": False}),
     "RsS-Comb-SDP": Method("RsS", "comb-sdp", {}),
     "RsS-Comb-SP": Method("RsS", "comb-sp", {}),
     # Not in the thesis. It supplies the proved optimum against which gaps are measured.
-    "RsS-Frontier": Method("RsS", "frontier", {}),
+    "RsS-Frontier": Method("RsS", "frontier", {"time_limit": None, "progress": False}),
 }
 
 
@@ -73,7 +73,7 @@ def measure(problem: Problem, task: Task) -> tuple[Row, Solution | None]:
     counts = {
         name: value
         for name, value in solution.stats.items()
-        if not name.endswith("seconds") and name != "timed_out"
+        if not name.endswith("seconds") and name not in ("timed_out", "interrupted")
     }
     row = {
         "status": "timeout" if solution.stats.timed_out else "ok",
@@ -97,7 +97,11 @@ def solve_as(
         options = options | {"incumbent": solve_as(incumbent, problem)}
     if time_limit is not None and "time_limit" in options_of(policy, method):
         options = options | {"time_limit": time_limit}
-    return solve(problem, policy, method=method, **options)
+    solution = solve(problem, policy, method=method, **options)
+    if solution.stats.get("interrupted"):
+        # The frontier method answers Ctrl-C with its best policy so far, which is no result.
+        raise KeyboardInterrupt
+    return solution
 
 
 # Each method gets the same problem in turn, so the last one is worth keeping.
