@@ -16,12 +16,12 @@ class Method(NamedTuple):
     policy: str
     method: str
     options: dict[str, Any]
-    incumbent: str | None = None
 
 
 def _bnb(branching: str, incumbent: str | None = None) -> Method:
     # The bound and the branching order that give the thesis's pruning; see the book's misprints.
-    return Method("RsS", "bnb", {"bounds": "window", "branching": branching}, incumbent)
+    options = {"bounds": "window", "branching": branching, "incumbent": incumbent}
+    return Method("RsS", "bnb", options)
 
 
 def _sdp_with(*speed_ups: str) -> Method:
@@ -50,8 +50,8 @@ METHODS = {
     "RsS-BT": Method("RsS", "tree", {}),
     "RsS-BnB": _bnb("review-first-below-root"),
     "RsS-BnB-Rand": _bnb("random"),
-    "RsS-BnB-Comb-SDP": _bnb("random", incumbent="RsS-Comb-SDP"),
-    "RsS-BnB-Comb-SP": _bnb("random", incumbent="RsS-Comb-SP"),
+    "RsS-BnB-Comb-SDP": _bnb("random", incumbent="comb-sdp"),
+    "RsS-BnB-Comb-SP": _bnb("random", incumbent="comb-sp"),
     "RsS-SDP": Method("RsS", "sdp", {"memoise": False, "running_minimum": False}),
     "RsS-SDP-Opt": Method("RsS", "sdp-opt", {"filter_cycles": False}),
     "RsS-Comb-SDP": Method("RsS", "comb-sdp", {}),
@@ -90,11 +90,9 @@ def measure(problem: Problem, task: Task) -> tuple[Row, Solution | None]:
 def solve_as(
     name: str, problem: Problem, seed: int = 0, time_limit: float | None = None
 ) -> Solution:
-    policy, method, options, incumbent = METHODS[name]
+    policy, method, options = METHODS[name]
     if options.get("branching") == "random":
         options = options | {"seed": seed}
-    if incumbent is not None:
-        options = options | {"incumbent": solve_as(incumbent, problem)}
     if time_limit is not None and "time_limit" in options_of(policy, method):
         options = options | {"time_limit": time_limit}
     solution = solve(problem, policy, method=method, **options)
