@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from lotsizing.experiments import Reproduction, catalogue, scorecard, stored
 from lotsizing.experiments.design import PROFILES
@@ -14,7 +15,7 @@ from lotsizing.experiments.session import MissingSolverError, session
 from lotsizing.files.atomic import replacing
 from lotsizing.model.errors import ProblemError
 
-RUN_OPTIONS = {
+RUN_OPTIONS: dict[str, Any] = {
     "profile": "quick",
     "jobs": 1,
     "scheduler": None,

@@ -31,7 +31,7 @@ class Results:
     provenance: dict[str, Any]
 
     def rows(self) -> pd.DataFrame:
-        rows = pd.read_csv(io.StringIO(self.text), dtype=TEXT_COLUMNS, float_precision="round_trip")
+        rows = pd.read_csv(io.StringIO(self.text), dtype=TEXT_COLUMNS)
         rows.insert(0, "experiment", self.provenance["experiment"])
         return rows
 
@@ -61,6 +61,7 @@ def collect(
         "seed": settings.seed,
         "instances": settings.instances,
         "time_limit": tasks[0].time_limit,
+        "graphs": [name for name, _ in settings.graphs if experiment.takes_graphs],
         "rows": len(rows),
         "machines": list(machines.values()),
     }

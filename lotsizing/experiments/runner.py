@@ -1,21 +1,18 @@
-"""Run the tasks that a journal lacks, here or on a Dask cluster."""
+"""Run the tasks that a journal lacks."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from lotsizing.experiments import machine
 from lotsizing.experiments.design import Experiment, Row, Task
 from lotsizing.experiments.journal import Journal, Outcome
-from lotsizing.model.errors import LotSizingWarning, ProblemError
-from lotsizing.model.views import optional
-
-CONNECT_SECONDS = 10
+from lotsizing.experiments.pools import Pool
+from lotsizing.model.errors import LotSizingWarning
 
 
 def run(
@@ -23,7 +20,7 @@ def run(
     tasks: Sequence[Task],
     journal: Journal,
     *,
-    jobs: int = 1,
+    pool: Pool = map,
     progress: bool = False,
 ) -> list[Outcome]:
     """The outcome of each task, in the tasks' order whatever the order in which they end."""
@@ -32,10 +29,7 @@ def run(
     done = len(tasks) - len(waiting)
     bar = tqdm(desc=experiment.name, total=len(tasks), initial=done, disable=not progress)
     with bar, threadpool_limits(1):
-        # Batches of one, so that a result reaches the journal as soon as it exists.
-        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        calls = [delayed(_attempt)(experiment.measure, task) for task in waiting]
-        for task, outcome in parallel(calls) if calls else ():
+        for task, outcome in pool(partial(_attempt, experiment.measure), waiting):
             if outcome.rows[0]["status"] == "unavailable":
                 # Not recorded: the next run tries again, when the solver may be installed.
                 unavailable[task.key] = outcome
@@ -43,25 +37,6 @@ def run(
                 journal.add(task, outcome)
             bar.update()
     return [unavailable.get(task.key) or journal[task] for task in tasks]
-
-
-@contextmanager
-def workers(jobs: int, scheduler: str | None) -> Iterator[int]:
-    """Choose where :func:`run` sends its tasks, and give the number of jobs to ask for."""
-    if scheduler is None:
-        with parallel_config("loky", inner_max_num_threads=1):
-            yield jobs
-        return
-    distributed = optional("distributed", "dask")
-    try:
-        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise ProblemError(
-            f"no Dask scheduler answered at {scheduler!r} ({error}); start one with "
-            "`dask scheduler` and give the address that it prints."
-        ) from error
-    with client, parallel_config("dask"):
-        yield -1
 
 
 def _attempt(measure: Callable[[Task], Sequence[Row]], task: Task) -> tuple[Task, Outcome]:

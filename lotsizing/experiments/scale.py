@@ -6,6 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from lotsizing.experiments.design import Experiment
+from lotsizing.experiments.findings import short
 from lotsizing.model.checks import counted
 
 
@@ -22,9 +23,17 @@ def describe(experiment: Experiment, rows: pd.DataFrame, time_limit: float | Non
         for extent, names in methods.items()
     ]
     if time_limit is not None:
-        late = counted(int((rows.status == "timeout").sum()), "time-out")
-        parts.append(f"Time limit {time_limit:,g} s, with {late}")
+        parts.append(f"Time limit {time_limit:,g} s, with {_time_outs(rows)}")
     return ". ".join([*parts, f"The thesis: {experiment.in_thesis}."])
+
+
+def _time_outs(rows: pd.DataFrame) -> str:
+    """The limit is on the clock, so on a busy machine a solve gets less processor time."""
+    late = rows[rows.status == "timeout"]
+    if late.empty:
+        return "no time-out"
+    used = " to ".join(dict.fromkeys(map(short, late.cpu_seconds.agg(["min", "max"]))))
+    return f"{counted(len(late), 'time-out')} after {used} s of CPU time"
 
 
 def _extent(rows: pd.DataFrame, size: str) -> str:

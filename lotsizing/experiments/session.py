@@ -9,6 +9,7 @@ from lotsizing.experiments import results, runner
 from lotsizing.experiments.design import PROFILES, Settings
 from lotsizing.experiments.items.item import Item
 from lotsizing.experiments.journal import Journal
+from lotsizing.experiments.pools import Pool, open_pool
 from lotsizing.experiments.registry import EXPERIMENTS
 from lotsizing.experiments.reproduction import Reproduction, make_folder
 from lotsizing.experiments.studies.chapter7 import read_graphs
@@ -27,8 +28,8 @@ class MissingSolverError(ProblemError):
 
 
 class Session:
-    def __init__(self, settings: Settings, out: Path | None, jobs: int, progress: bool) -> None:
-        self._settings, self._out, self._jobs, self._progress = settings, out, jobs, progress
+    def __init__(self, settings: Settings, out: Path | None, pool: Pool, progress: bool) -> None:
+        self._settings, self._out, self._pool, self._progress = settings, out, pool, progress
         self._finished: dict[str, results.Results] = {}
 
     def reproduce(self, item: Item) -> Reproduction:
@@ -45,7 +46,7 @@ class Session:
             tasks = experiment.tasks(self._settings)
             journal = Journal(out and make_folder(out / "journal") / f"{name}.jsonl")
             outcomes = runner.run(
-                experiment, tasks, journal, jobs=self._jobs, progress=self._progress
+                experiment, tasks, journal, pool=self._pool, progress=self._progress
             )
             self._finished[name] = results.collect(experiment, self._settings, tasks, outcomes)
             if out is not None:
@@ -82,6 +83,8 @@ def session(
             raise ProblemError(f"{name} is {checks.show(folder)}; give the path of a folder.")
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
         raise ProblemError(f"scheduler is {checks.show(scheduler)}; give a scheduler's address.")
+    if scheduler is not None and jobs != 1:
+        raise ProblemError(f"jobs is {jobs}, but with a scheduler the cluster's size decides.")
     settings = Settings(
         profile=profile,
         seed=seed,
@@ -90,5 +93,5 @@ def session(
         graphs=() if graphs is None else read_graphs(graphs),
     )
     progress = checks.flag("progress", progress)
-    with runner.workers(jobs, scheduler) as count:
-        yield Session(settings, None if out is None else make_folder(out), count, progress)
+    with open_pool(jobs, scheduler) as pool:
+        yield Session(settings, None if out is None else make_folder(out), pool, progress)

@@ -25,7 +25,7 @@ FACTORS: dict[str, tuple[Any, ...]] = {
     "penalty_cost": (4, 8, 16),
 }
 # The cheapest corner of the testbed to search, for a quick look at 20 periods.
-CORNER = {"pattern": ["STA", "RAND"], "order_cost": [160], "review_cost": [320]}
+CORNER: dict[str, Any] = {"pattern": ["STA", "RAND"], "order_cost": [160], "review_cost": [320]}
 
 
 def example() -> Problem:

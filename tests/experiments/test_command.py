@@ -1,0 +1,97 @@
+import json
+import shutil
+
+import pandas as pd
+import pytest
+from PIL import Image
+
+import lotsizing as ls
+from lotsizing.cli import main
+from lotsizing.cli import reproduce as command
+
+IN_THESIS = {
+    "table": {"5": 3, "6": 4, "7": 3},
+    "figure": {"3": 4, "4": 10, "5": 6, "6": 6, "7": 8, "A": 5},
+}
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_list_has_every_table_and_figure_of_the_thesis_once(capsys):
+    assert main(["reproduce", "--list", "--format", "json"]) == 0
+    listed = [row["id"] for row in json.loads(capsys.readouterr().out)]
+    assert sorted(listed) == sorted(
+        f"{kind}-{chapter}.{number}"
+        for kind, chapters in IN_THESIS.items()
+        for chapter, count in chapters.items()
+        for number in range(1, count + 1)
+    )
+    assert main(["reproduce", "--list"]) == 0
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == listed
+
+
+def test_a_run_writes_the_table_the_rows_the_figure_and_their_provenance(tmp_path, capsys):
+    assert main(["reproduce", "Table 5.1", "--out", "out", "--seed", "3"]) == 0
+    printed = capsys.readouterr()
+    assert "matches" in printed.out and "8/8" in printed.err
+    out = tmp_path / "out"
+    table = pd.read_csv(out / "table-5.1.csv")
+    assert table.ours.round(1).tolist() == table.thesis.tolist()
+    assert pd.read_csv(out / "table-5.1-rows.csv").cost.tolist() == pytest.approx(table.ours)
+    with Image.open(out / "table-5.1.png") as picture:
+        assert picture.format == "PNG"
+    provenance = json.loads((out / "results" / "example-plans.json").read_text())
+    assert (provenance["format"], provenance["seed"], provenance["rows"]) == (1, 3, 8)
+    assert provenance["machines"][0]["versions"]["lotsizing"] == ls.__version__
+
+
+def test_stored_results_are_written_without_a_run(tmp_path, capsys):
+    assert main(["reproduce", "table-5.2", "--stored", "--quiet"]) == 0
+    assert capsys.readouterr().out.startswith("table-5.2")
+    assert len(pd.read_csv(tmp_path / "reproduction" / "table-5.2-rows.csv")) == 3 * 162
+    assert not (tmp_path / "reproduction" / "journal").exists()
+
+
+def test_all_goes_on_past_a_missing_solver_and_writes_a_scorecard(tmp_path, monkeypatch, capsys):
+    few = {name: command.ITEMS[name] for name in ("figure-7.2", "figure-5.3")}
+    monkeypatch.setattr(command, "ITEMS", few)
+    monkeypatch.setattr(shutil, "which", lambda program: None)
+    assert main(["reproduce", "--all", "--quiet"]) == 1
+    assert "figure-7.2 cannot run here" in capsys.readouterr().err
+    card = pd.read_csv(tmp_path / "reproduction" / "scorecard.csv", index_col="id")
+    assert card.verdict.to_dict() == {"figure-5.3": "matches"}
+
+
+def test_a_folder_of_graphs_is_solved_beside_the_published_times(tmp_path):
+    edges = "Edge_Start = [1, 2, 1]; Edge_End = [2, 3, 3]; L = [4, 5, 12];"
+    (tmp_path / "01.dzn").write_text(f"N = 3; M = 3; Start = 1; End = 3; {edges}")
+    result = ls.experiments.reproduce("table-7.2", graphs=tmp_path, time_limit=0.2)
+    assert result.rows[result.rows.graph == "01"].optimum.tolist() == [9, 9]
+    assert result.table.loc["01", ("Flow", "thesis seconds")] == 0.039
+    assert result.provenance[0]["graphs"] == ["01"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "give ids"),
+        ("table-5.1 --all", "give ids"),
+        ("table-9.9", "the thesis has no 'table-9.9'"),
+        ("table-5.1 --format json", "--format goes with --list"),
+        ("table-5.1 --stored --time-limit 3", "cannot take --time-limit"),
+        ("table-5.1 --jobs 0", "jobs is 0"),
+        ("table-5.1 --instances 0", "instances is 0"),
+        ("table-5.1 --seed -1", "seed is -1"),
+        ("table-5.1 --time-limit nan", "time_limit is nan"),
+        ("table-5.1 --graphs absent", "absent is not a folder"),
+        ("table-5.1 --out taken/out", "cannot make the folder"),
+    ],
+)
+def test_bad_input_is_named_before_anything_is_written(tmp_path, capsys, arguments, message):
+    (tmp_path / "taken").touch()
+    assert main(["reproduce", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["taken"]

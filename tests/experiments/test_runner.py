@@ -1,0 +1,173 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+from unittest.mock import MagicMock
+
+import pandas as pd
+import pytest
+
+import lotsizing as ls
+from lotsizing.experiments import runner
+from lotsizing.experiments.design import Block, Design, Experiment, Settings
+from lotsizing.experiments.journal import Journal
+from lotsizing.experiments.pools import open_pool
+from lotsizing.experiments.registry import EXPERIMENTS
+from lotsizing.solvers.rss.frontier import search
+
+ITEM, NAME = "figure-5.6", "search-scaling"
+
+
+def untimed(rows):
+    return rows.drop(columns=[name for name in rows if name.endswith("seconds")])
+
+
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return untimed(ls.experiments.reproduce(ITEM, instances=2).rows)
+
+
+def squares(calls, status="ok"):
+    def measure(task):
+        calls.append(task.case["n"])
+        return [{"status": status, "square": task.case["n"] ** 2}]
+
+    experiment = Experiment(name="x", measure=measure, full=Design(Block(["m"], n=range(4))))
+    return experiment, experiment.tasks(Settings())
+
+
+def test_a_killed_run_resumes_to_the_same_rows_and_repeats_nothing(tmp_path, uninterrupted):
+    journal = tmp_path / "journal" / f"{NAME}.jsonl"
+    # So many instances that the run cannot end before the kill; the first two are among them.
+    arguments = ["reproduce", ITEM, "--instances", "200", "--quiet", "--out", str(tmp_path)]
+    process = subprocess.Popen([sys.executable, "-m", "lotsizing", *arguments])
+    try:
+        while process.poll() is None and not (journal.exists() and journal.stat().st_size > 5000):
+            time.sleep(0.02)
+    finally:
+        process.kill()
+    assert process.wait() == (-signal.SIGKILL if os.name == "posix" else 1)
+    before = journal.read_bytes()
+    assert not (tmp_path / f"{ITEM}.csv").exists()
+
+    resumed = ls.experiments.reproduce(ITEM, instances=2, out=tmp_path)
+
+    pd.testing.assert_frame_equal(untimed(resumed.rows), uninterrupted)
+    after = journal.read_bytes()
+    assert after.startswith(before) and len(after) > len(before)
+    tasks = [json.loads(line)["task"] for line in after.splitlines() if line.endswith(b"}}}")]
+    assert len(tasks) == len(set(tasks))
+
+
+def test_ctrl_c_inside_the_frontier_method_stops_the_run_and_leaves_no_row(tmp_path, monkeypatch):
+    experiment = EXPERIMENTS["heuristics-10"]
+    tasks = [task for task in experiment.tasks(Settings()) if task.method == "RsS-Frontier"][:2]
+    path = tmp_path / "x.jsonl"
+    runner.run(experiment, tasks[:1], Journal(path))
+
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(search, "sweep", interrupt)
+        runner.run(experiment, tasks, Journal(path))
+    assert [task in Journal(path) for task in tasks] == [True, False]
+    assert runner.run(experiment, tasks, Journal(path))[1].rows[0]["proved"]
+
+
+def test_a_line_cut_short_costs_only_its_own_task(tmp_path):
+    calls, path = [], tmp_path / "x.jsonl"
+    experiment, tasks = squares(calls)
+    first = runner.run(experiment, tasks, Journal(path))
+    path.write_bytes(path.read_bytes()[:-20])
+    for _ in range(2):
+        assert runner.run(experiment, tasks, Journal(path)) == first
+    assert calls == [0, 1, 2, 3, 3]
+
+
+def test_rows_of_another_release_are_not_reused(tmp_path):
+    calls, path = [], tmp_path / "x.jsonl"
+    experiment, tasks = squares(calls)
+    runner.run(experiment, tasks, Journal(path))
+    path.write_text(path.read_text().replace(f'"version":"{ls.__version__}"', '"version":"0"'))
+    runner.run(experiment, tasks, Journal(path))
+    assert len(calls) == 8
+
+
+def test_a_journal_of_a_later_format_is_refused(tmp_path):
+    (tmp_path / "x.jsonl").write_text('{"format": 2}\n')
+    with pytest.raises(ls.ProblemError, match="format 2"):
+        Journal(tmp_path / "x.jsonl")
+
+
+def test_a_task_whose_solver_was_missing_is_tried_again(tmp_path):
+    calls = []
+    for _ in range(2):
+        runner.run(*squares(calls, "unavailable"), Journal(tmp_path / "x.jsonl"))
+    assert len(calls) == 8
+
+
+@pytest.mark.parametrize("change", [{"seed": 1}, {"time_limit": 5}])
+def test_another_seed_or_time_limit_makes_other_tasks(change):
+    usual, other = (EXPERIMENTS[NAME].tasks(Settings(**given)) for given in ({}, change))
+    assert not {task.key for task in usual} & {task.key for task in other}
+
+
+def test_another_seed_gives_other_problems(uninterrupted):
+    other = ls.experiments.reproduce(ITEM, instances=1, seed=1).rows
+    assert not set(other.cost) & set(uninterrupted.cost)
+
+
+def test_rows_do_not_depend_on_the_number_of_workers(uninterrupted):
+    rows = ls.experiments.reproduce(ITEM, instances=2, jobs=2).rows
+    pd.testing.assert_frame_equal(untimed(rows), uninterrupted)
+
+
+def test_a_dask_cluster_gives_the_same_rows(uninterrupted):
+    if not os.environ.get("CI"):
+        pytest.importorskip("distributed")
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address=None,
+        # Even with no dashboard the scheduler serves its health over HTTP, at this address.
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        result = ls.experiments.reproduce(ITEM, instances=2, scheduler=cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks >= len(result.rows)
+    pd.testing.assert_frame_equal(untimed(result.rows), uninterrupted)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+    def refuse(address, timeout):
+        raise OSError("timed out")
+
+    monkeypatch.setitem(sys.modules, "distributed", SimpleNamespace(Client=refuse))
+    with pytest.raises(ls.ProblemError, match="no Dask scheduler answered at 'mock'"):
+        ls.experiments.reproduce(ITEM, scheduler="mock")
+
+
+@pytest.mark.parametrize(("threads", "message"), [({}, "no workers"), ({"a": 4}, "--nthreads 1")])
+def test_a_cluster_that_would_stall_or_spoil_the_times_gets_a_warning(
+    monkeypatch, threads, message
+):
+    cluster = MagicMock()
+    cluster.Client().nthreads.return_value = threads
+    monkeypatch.setitem(sys.modules, "distributed", cluster)
+    with pytest.warns(ls.LotSizingWarning, match=message), open_pool(1, "mock"):
+        pass
+
+
+def test_a_time_out_is_recorded_as_one_and_gives_no_verdict():
+    result = ls.experiments.reproduce(ITEM, profile="full", instances=1, time_limit=0)
+    assert set(result.rows.status) == {"timeout"}
+    assert result.verdict is None
+    assert f"with {len(result.rows)} time-outs" in result.cuts[0]
+    assert "has time-outs" in [text.get_text() for text in result.figure().legends[0].get_texts()]
