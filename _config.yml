@@ -8,6 +8,8 @@ execute:
   execute_notebooks: force
   timeout: 600
   stderr_output: error
+  # Each notebook runs in an empty folder, as a downloaded one must.
+  run_in_temp: true
 
 parse:
   myst_enable_extensions: [dollarmath, amsmath, colon_fence, deflist]

@@ -4,6 +4,10 @@ parts:
   - caption: Chapters
     chapters:
       - glob: book/[0-9][0-9]-*
+  - caption: Try it
+    chapters:
+      - file: book/laboratory
+      - file: book/game
   - caption: Reference
     chapters:
       - file: book/notation

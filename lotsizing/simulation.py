@@ -51,7 +51,7 @@ class Simulation(views.Summary):
 
     @property
     def mean_cost(self) -> float:
-        """The average total cost: an estimate of the expected cost."""
+        """The average total cost, which estimates the expected cost."""
         return float(self.costs.mean())
 
     @property
