@@ -13,12 +13,17 @@ from lotsizing.solvers.common import Clock
 from lotsizing.solvers.rs.mip_model import Answer, Model
 from lotsizing.solvers.rs.program import MAX_COEFFICIENTS, TOO_LARGE, Program
 
+# HiGHS takes a binary of 1e-6 for 0, which lets 1e-6 M units be ordered without a review.
+MAX_BIG_M = 500_000
+
 
 def solve(model: Model, clock: Clock) -> Answer:
     problem, program = model.problem, Program()
     slopes, intercepts = model.pieces.lines()
     size = problem.periods**3 / 6 + problem.periods**2 * len(slopes)
     limits.check_limit("the number of coefficients in the MIP", size, MAX_COEFFICIENTS, TOO_LARGE)
+    advice = "use form='cycles', which needs no M, or count demand in larger units"
+    limits.check_limit("the MIP's largest order, M,", model.most_ordered, MAX_BIG_M, advice)
 
     opening = program.variables([0.0], problem.initial_inventory, problem.initial_inventory)
     closing = program.variables(np.zeros(problem.periods), low=-math.inf)

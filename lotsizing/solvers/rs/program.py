@@ -71,8 +71,9 @@ class Program:
         # Older versions of SciPy pass only 32-bit indices on to HiGHS.
         where = rows.astype(np.int32), np.concatenate(columns).astype(np.int32)
         matrix = sparse.csc_array((np.concatenate(weights), where), (len(columns), len(costs)))
+        unit = _cost_unit(costs)
         result = optimize.milp(
-            costs,
+            costs / unit,
             integrality=integral,
             bounds=optimize.Bounds(lows, highs),
             constraints=optimize.LinearConstraint(matrix, row_lows, row_highs),
@@ -88,9 +89,15 @@ class Program:
             )
         if result.x is None:
             return Result(None, math.inf, -math.inf, 0, True)
-        nodes = int(result.mip_node_count)
-        return Result(result.x, result.fun, result.mip_dual_bound, nodes, result.status == 1)
+        objective, bound = unit * result.fun, unit * result.mip_dual_bound
+        return Result(result.x, objective, bound, int(result.mip_node_count), result.status == 1)
 
     def _add(self, variables: list[tuple[float, float, float, bool]]) -> Integers:
         self._variables += variables
         return np.arange(len(self._variables) - len(variables), len(self._variables))
+
+
+def _cost_unit(costs: Floats) -> float:
+    """HiGHS's tolerances are absolute, and it would take costs far below 1 for ties."""
+    sizes = np.abs(costs[costs != 0])
+    return min(float(np.median(sizes)), 1.0) if len(sizes) else 1.0

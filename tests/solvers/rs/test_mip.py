@@ -47,6 +47,25 @@ def test_the_two_forms_give_one_policy():
     assert solve(steady(6), form="thesis").policy == solve(steady(6), form="cycles").policy
 
 
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_currency_changes_no_decision(form, unit):
+    def priced(scale):
+        costs = {"order_cost": 100 * scale, "holding_cost": scale, "penalty_cost": 10 * scale}
+        return solve(ls.Problem(ls.demand.normal([20, 40, 60, 40], cv=0.2), **costs), form=form)
+
+    scaled, plain = priced(unit), priced(1)
+    assert scaled.policy == plain.policy
+    assert scaled.objective / unit == approx(plain.objective)
+
+
+def test_orders_so_large_that_they_could_slip_past_a_review_need_the_cycle_form():
+    swamped = steady(4).replace(initial_inventory=-(10**8))
+    with pytest.raises(ls.ProblemError, match=r"largest order.*form='cycles'"):
+        solve(swamped, form="thesis")
+    assert solve(swamped).objective == approx(solve(steady(4)).objective)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bounds_bracket_the_recursion_and_close_in_on_it(seed):
     problem = steady(12, seed).replace(unit_cost=seed)
