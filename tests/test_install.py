@@ -1,0 +1,66 @@
+"""The package works away from the checkout, installed as a user would install it."""
+
+import os
+import re
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+EXAMPLE, PRINTED = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", README, re.S).groups()
+
+
+def run(*command, folder):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def installed(requirement, folder):
+    """The scripts folder of a new environment that has the requirement and nothing else."""
+    venv.create(folder / "env", with_pip=True)
+    scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pins = ["--constraint", ROOT / "constraints.txt"]
+    run(scripts / "python", "-m", "pip", "install", "--quiet", *pins, requirement, folder=folder)
+    return scripts
+
+
+def test_the_readme_shows_what_its_example_prints(capsys):
+    exec(EXAMPLE, {})
+    assert capsys.readouterr().out == PRINTED
+
+
+@pytest.mark.install
+def test_the_git_url_gives_a_package_that_solves_with_numpy_and_scipy_alone(tmp_path):
+    scripts = installed(f"git+{ROOT.as_uri()}", tmp_path)
+    assert run(scripts / "python", "-c", EXAMPLE, folder=tmp_path) == PRINTED
+    assert "reproduce" in run(scripts / "lotsizing", "--help", folder=tmp_path)
+
+
+@pytest.mark.install
+def test_a_wheel_runs_the_example_and_both_commands(tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, folder=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    scripts = installed(f"{wheel}[experiments,files]", tmp_path)
+    assert run(scripts / "python", "-c", EXAMPLE, folder=tmp_path) == PRINTED
+    assert list((tmp_path / "env").rglob("lotsizing/py.typed"))
+
+    (tmp_path / "forecast.csv").write_text("mean\n20\n30\n40\n")
+    costs = [
+        "--order-cost",
+        "30",
+        "--review-cost",
+        "10",
+        "--holding-cost",
+        "1",
+        "--penalty-cost",
+        "10",
+    ]
+    assert "142.74" in run(scripts / "lotsizing", "solve", "forecast.csv", *costs, folder=tmp_path)
+    run(scripts / "lotsizing", "reproduce", "table-5.1", "--out", "results", folder=tmp_path)
+    assert list((tmp_path / "results").glob("*.csv"))
