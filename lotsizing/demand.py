@@ -101,25 +101,22 @@ def negative_binomial(means: Iterable[float], *, sd: float | Iterable[float]) ->
         >>> ls.demand.negative_binomial([2, 5], sd=3).sds.round(6).tolist()
         [3.0, 3.0]
     """
-    from scipy import stats  # slow to import, and no other constructor needs it
-
     checked = _means(means)
     sds = checks.per_period("sd", sd, len(checked))
     _check_width(sds)
-
-    @cache
-    def distribution(mean: float, spread: float) -> Any:
-        if mean == 0 or math.isclose(spread**2, mean, rel_tol=1e-8):
-            return stats.poisson(mean)
-        return stats.nbinom(mean**2 / (spread**2 - mean), mean / spread**2)
-
+    ranges: dict[tuple[float, float], tuple[int, int]] = {}
     for period, (mean, spread) in enumerate(zip(checked, sds, strict=True), 1):
         if spread**2 < mean * (1 - 1e-9):
             raise ProblemError(
                 f"sd in period {period} is {spread:g}, but a negative binomial with mean {mean:g} "
                 f"needs at least {math.sqrt(mean):.4g}; raise sd, or use normal demand."
             )
-    pmfs = _tabulate(list(map(distribution, checked, sds)))
+        if (mean, spread) not in ranges:
+            name = f"the demand of period {period}"
+            ranges[mean, spread] = discretise.negative_binomial_range(name, mean, spread)
+    limits.check_demand_values(sum(high - low for low, high in ranges.values()))
+    tables = {pair: discretise.negative_binomial(*pair, *ends) for pair, ends in ranges.items()}
+    pmfs = tuple(tables[pair] for pair in zip(checked, sds, strict=True))
     return Demand("negative binomial", pmfs, tuple(mean > 0 for mean in checked))
 
 

@@ -13,6 +13,7 @@ from lotsizing.model.pmf import TAIL, Pmf, certain, trimmed
 
 # Less than TAIL of a normal distribution lies this many standard deviations from its mean.
 REACH = 8
+LONG_TAIL = "its tail is too long: truncate it, or count demand in larger units"
 
 
 def poisson(mean: float) -> Pmf:
@@ -22,6 +23,31 @@ def poisson(mean: float) -> Pmf:
     weights = np.exp(units * math.log(mean) - mean - special.gammaln(units + 1))
     # A very slow mover's whole mean lies in its tail.
     return trimmed(int(units[0]), weights, TAIL * min(mean, 1))
+
+
+def negative_binomial_range(name: str, mean: float, sd: float) -> tuple[int, int]:
+    """The smallest and largest demand worth tabulating."""
+    if mean == 0:
+        return 0, 0
+    reach = REACH * sd + 20
+    low = max(math.floor(mean - reach), 0)
+    # Right at the Poisson limit the shape would be infinite.
+    excess = max(sd**2 - mean, 1e-9 * mean)
+    shape, failure = mean**2 / excess, excess / (mean + excess)
+    while special.betainc(mean + reach, shape, failure) > TAIL * min(mean, 1):
+        reach *= 1.5
+        limits.check_limit(f"the range of {name}", reach, limits.MAX_STOCK_LEVELS, LONG_TAIL)
+    return low, math.ceil(mean + reach)
+
+
+def negative_binomial(mean: float, sd: float, low: int, high: int) -> Pmf:
+    if mean == 0:
+        return certain(0)
+    # The ratios of successive probabilities keep their digits even near the Poisson limit.
+    units, variance = np.arange(low, high, dtype=float), max(sd**2, mean)
+    ratios = (mean**2 + units * (variance - mean)) / ((units + 1) * variance)
+    logs = np.concatenate(([0.0], np.log(ratios).cumsum()))
+    return trimmed(low, np.exp(logs - logs.max()), TAIL * min(mean, 1))
 
 
 def rounded_normal(mean: float, sd: float) -> Pmf:
@@ -56,8 +82,7 @@ def scipy_range(name: str, distribution: Any) -> tuple[int, int]:
         down *= 2
     while _survival(distribution, centre + up) > TAIL:
         up += up // 2 + 1
-        advice = "its tail is too long: truncate it, or count demand in larger units"
-        limits.check_limit(f"the range of {name}", up, limits.MAX_STOCK_LEVELS, advice)
+        limits.check_limit(f"the range of {name}", up, limits.MAX_STOCK_LEVELS, LONG_TAIL)
     return max(centre - down, 0), centre + up
 
 

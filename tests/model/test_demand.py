@@ -44,6 +44,20 @@ def test_negative_binomial_demand_keeps_its_mean_and_spread(mean, excess):
     assert (made.means[0], made.sds[0]) == pytest.approx((mean, sd), rel=1e-6)
 
 
+@pytest.mark.parametrize(("mean", "sd"), [(0.01, 1), (2, 3), (50, 7.1), (50, 200), (1e5, 3e3)])
+def test_negative_binomial_demand_has_scipys_probabilities(mean, sd):
+    pmf = demand.negative_binomial([mean], sd=sd).pmf(1)
+    theirs = stats.nbinom(mean**2 / (sd**2 - mean), mean / sd**2).pmf(pmf.values)
+    assert pmf.probabilities == pytest.approx(theirs, rel=1e-8)
+    assert theirs.sum() == pytest.approx(1, abs=1e-11)
+
+
+def test_negative_binomial_demand_with_no_excess_spread_is_poisson():
+    made, poisson = demand.negative_binomial([9, 0], sd=3), demand.poisson([9, 0])
+    for period in (1, 2):
+        assert made.pmf(period).probabilities == pytest.approx(poisson.pmf(period).probabilities)
+
+
 def test_tables_samples_and_scipy_describe_the_same_distribution_alike():
     ways = [
         demand.from_pmfs([[0.25, 0.5, 0.25]]),
@@ -89,6 +103,7 @@ def test_means_may_come_in_any_container(container):
         (lambda: demand.normal([5], sd=1e9), "limit"),
         (lambda: demand.normal([5], sd=1, discretisation="up"), "unknown discretisation 'up'"),
         (lambda: demand.negative_binomial([9], sd=2), "needs at least 3"),
+        (lambda: demand.negative_binomial([1], sd=1e5), "tail is too long"),
         (lambda: demand.deterministic([1.5]), "is 1.5; give a whole number"),
         (lambda: demand.from_pmfs([[0.5, 0.4]]), "period 1 sums to 0.9"),
         (lambda: demand.from_pmfs([[1.5, -0.5]]), "is -0.5"),
