@@ -10,12 +10,15 @@ from lotsizing.plots.style import to_png
 from lotsizing.widgets.explorer import Choice, Explorer, Field, Slider, shown
 
 widgets = optional("ipywidgets", "notebook")
+traitlets = optional("traitlets", "notebook")
 
 
 def widget(explorer: Explorer) -> Any:
     inputs = [_input(control) for control in explorer.controls]
     # Swapping the bytes of one image, unlike redrawing an output area, does not flicker.
     picture = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+    # The tooltip stands in for alt text. A view that has one but no description fails to load.
+    picture.add_traits(description=traitlets.Unicode().tag(sync=True))
     picture.tooltip = explorer.description
     message = widgets.HTML()
 
