@@ -20,6 +20,7 @@ from lotsizing.widgets.game import Game
 PACKAGE = "lotsizing.illustrations"
 PLACEHOLDER = re.compile(r'<p data-explorer="([\w-]+)">.*?</p>', re.DOTALL)
 STORED_PLACEHOLDER = re.compile(r'<p data-explorer=\\"([\w-]+)\\">')
+FOR_A_KERNEL = re.compile(r"thebe|vnd\.jupyter\.widget-state", re.IGNORECASE)
 # Set by `make page`: use the stored outputs, and draw frames for this page alone.
 ONLY_PAGE = os.environ.get("BOOK_PAGE", "")
 
@@ -28,8 +29,10 @@ class Frames:
     """The frames of one build."""
 
     def __init__(self) -> None:
+        # The notebooks are the longer job, so they come first, on systems that allow it.
+        polite = getattr(os, "nice", None), (5,)
         # Not forked: by then this process has the threads that talk to a kernel.
-        self._workers = ProcessPoolExecutor(2, get_context("spawn"))
+        self._workers = ProcessPoolExecutor(2, get_context("spawn"), *polite)
         self._jobs: dict[str, Future[None]] = {}
 
     def start_early(self, app: Sphinx, page: str, source: list[str]) -> None:
@@ -69,11 +72,20 @@ def use_stored_outputs(app: Sphinx, config: Config) -> None:
         config.nb_execution_mode = "off"
 
 
+def drop_kernel_scripts(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Leave out the widgets' saved state, and Thebe, which Jupyter Book adds twice: an error."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [s for s in scripts if not FOR_A_KERNEL.search(f"{s.filename} {s.attributes}")]
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     frames = Frames()
     app.connect("config-inited", use_stored_outputs)
     app.connect("source-read", frames.start_early)
     app.connect("html-page-context", frames.insert)
+    app.connect("html-page-context", drop_kernel_scripts, priority=900)
     app.connect("build-finished", frames.finish)
     # A forked reader or writer could not hand its jobs back.
     return {"parallel_read_safe": False, "parallel_write_safe": False}

@@ -16,3 +16,8 @@ document.addEventListener("DOMContentLoaded", () => {
     window.addEventListener("pageshow", update);
   }
 });
+
+// Search quotes each page that it finds, but a browser lets no file read another.
+if (location.protocol === "file:" && typeof DOCUMENTATION_OPTIONS !== "undefined") {
+  DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+}
