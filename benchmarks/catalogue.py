@@ -22,9 +22,9 @@ MONTHS = np.arange(36)
 
 
 def history(items: int) -> str:
-    """Sizes run from 0.5 to 200 a month in each hundred items, so every catalogue has one mix."""
+    """Sizes run from 200 to 0.5 a month in each hundred items, so every catalogue has one mix."""
     rng, lines = np.random.default_rng(0), ["item,month,sales"]
-    for item, size in enumerate(np.resize(np.geomspace(0.5, 200, 100), items)):
+    for item, size in enumerate(np.resize(np.geomspace(200, 0.5, 100), items)):
         means = size * (1 + 0.5 * np.sin(2 * np.pi * (MONTHS / 12 + rng.random())))
         sales = rng.negative_binomial(means, 0.5)
         lines += [f"{item},{2023 + t // 12}-{t % 12 + 1:02},{sales[t]}" for t in MONTHS]

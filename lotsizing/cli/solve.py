@@ -75,6 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.out == "-":
+        options.out = None
     _check_outputs(options)
     # Held back so that a refusal is the only message.
     with warnings.catch_warnings(record=True) as raised:

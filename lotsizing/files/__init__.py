@@ -1,6 +1,6 @@
 """Read forecasts and sales histories, plan every item, and store the plans.
 
-They need the ``files`` extra. :doc:`/book/reference/command` describes the files.
+They need the ``files`` extra. :doc:`/book/reference/command` describes what they read.
 """
 
 from lotsizing.files.catalogue import Catalogue

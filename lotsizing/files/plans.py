@@ -72,7 +72,7 @@ class Plan(views.Summary):
         costs = ", ".join(f"{cost.removesuffix('_cost')} {_range(terms[cost])}" for cost in COSTS)
         parts = ", ".join(f"{name} {cost:,.2f}" for name, cost in self.cost_parts.items())
         worst = min(range(len(chances)), key=lambda index: round(chances[index], 9))
-        rules = _rules(self)
+        when, rules = _when(self.forecast.labels[worst]), _rules(self)
         waits = any((r.reorder_point or 0) < 0 and not r.always_pays_order for r in rules)
         return [
             f"{printable(self.forecast.item)}: {SYMBOLS[self.policy.name]} plan for "
@@ -83,8 +83,8 @@ class Plan(views.Summary):
             *(["  (Stock below 0 is demand that is waiting.)"] if waits else []),
             f"Expected cost {self.expected_cost:,.2f}, {_verdict(self)}",
             f"  {parts}",
-            f"Service: {self.fill_rate:.1%} of demand met from stock; lowest chance of no "
-            f"shortage {chances[worst]:.1%} ({_when(self.forecast.labels[worst])})",
+            f"Service: {self.fill_rate:.1%} of demand met from stock",
+            f"  lowest chance of no shortage {chances[worst]:.1%} ({when})",
             *(f"Warning: {printable(message)}" for message in self.warnings),
         ]
 

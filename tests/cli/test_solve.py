@@ -159,6 +159,11 @@ def test_a_files_suffix_picks_its_format(solve, flags, start):
     assert Path(flags.split()[1]).read_bytes().startswith(start)
 
 
+def test_a_dash_writes_to_standard_output(solve):
+    assert solve("--out - --format json") == solve("--format json")
+    assert not Path("-").exists()
+
+
 def test_a_dash_reads_standard_input(solve, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"20\n30\n40\n")))
     assert "Expected cost 142.74" in solve(file="-", text="")[1]
