@@ -1,0 +1,222 @@
+"""Chapter 11: from a shop's sales to its ordering plan, and what errors on the way cost."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from lotsizing.evaluation import Evaluation
+from lotsizing.files import Catalogue, Forecast, Plan, Plans, read_forecast, read_history
+from lotsizing.illustrations import garden
+from lotsizing.model import checks, views
+from lotsizing.model.errors import ProblemError, warn
+from lotsizing.model.pmf import Pmf
+from lotsizing.plots import panels, style
+from lotsizing.plots.plans import draw_plan, plans_figure
+from lotsizing.widgets.answers import Check
+from lotsizing.widgets.explorer import Choice, Explorer, Field, Slider
+
+FIXED_COSTS: dict[str, Any] = {"order_cost": 40, "review_cost": 10}
+READERS: dict[str, Callable[..., Catalogue]] = {
+    "a forecast": read_forecast,
+    "past sales": read_history,
+}
+EXPLORER_SECONDS = 5
+
+
+def history(past: Mapping[str, Sequence[float]], forecasts: Iterable[Forecast]) -> Figure:
+    """A panel for each forecast, which follows on from its item's monthly sales."""
+    shown = list(forecasts)
+    figure, grid = style.new_figure(
+        len(shown), height=1.1 + 1.5 * len(shown), sharex=True, squeeze=False
+    )
+    for axes, forecast in zip(grid[:, 0], shown, strict=True):
+        sales, demand = past[forecast.item], forecast.demand
+        periods = np.arange(len(demand)) + 1
+        low, high = (
+            [demand.pmf(t).quantile(level) for t in periods.tolist()] for level in (0.05, 0.95)
+        )
+        coming, end = len(sales) + periods - 1, len(sales) + len(demand)
+        axes.plot(sales, ".-", color=style.INK, linewidth=1, label="sales")
+        axes.plot(coming, forecast.means, color=style.BLUE, label="forecast mean")
+        axes.fill_between(coming, low, high, color=style.SKY, alpha=0.4, lw=0, label="90% range")
+        years = range(0, end, 12)
+        axes.set_xticks(years, [f"Jan {garden.FIRST_YEAR + month // 12}" for month in years])
+        axes.set(ylabel="Units a month", ylim=(0, None))
+        axes.set_title(forecast.item, fontsize=10)
+    style.legend_above(grid[0, 0])
+    return figure
+
+
+def fits(sales: Sequence[int], models: Mapping[str, Pmf]) -> Figure:
+    """How often each quantity was sold, against its probability under each model."""
+    figure, axes = style.new_figure(height=3.2)
+    shares = np.bincount(sales, minlength=max(sales) + 2) / len(sales)
+    units = range(len(shares))
+    axes.bar(units, shares, color=style.PALE, edgecolor=style.GREY, label="past sales")
+    for (name, pmf), mark in zip(models.items(), ("o-", "s--", "^:"), strict=True):
+        chances = dict(zip(pmf.values.tolist(), pmf.probabilities, strict=True))
+        axes.plot(units, [chances.get(k, 0) for k in units], mark, markersize=5, label=name)
+    axes.set(xlabel="Demand in a month (units)", ylabel="Share of months", xticks=units)
+    style.legend_above(axes)
+    return figure
+
+
+def levels(plans: Plans) -> Figure:
+    return plans_figure(list(plans.values()), height=1.9)
+
+
+def savings(evaluations: Mapping[str, Mapping[str, Evaluation]]) -> Figure:
+    """For each item, the cost of each way to run it."""
+    figure, grid = style.new_figure(len(evaluations), height=5.4, sharex=True, squeeze=False)
+    for axes, (item, ways) in zip(grid[:, 0], evaluations.items(), strict=True):
+        panels.draw_cost_parts(axes, ways)
+        axes.set_title(item, fontsize=10)
+        axes.set_xlabel("")
+    most = max(each.expected_cost for ways in evaluations.values() for each in ways.values())
+    grid[-1, 0].set(xlabel="Expected cost of the year", xlim=(0, 1.15 * most))
+    style.legend_above(grid[0, 0])
+    return figure
+
+
+def regrets(factors: Sequence[float], extra: Mapping[str, Mapping[str, Sequence[float]]]) -> Figure:
+    """A panel for each input, with each item's extra cost when that input is out by a factor."""
+    figure, grid = style.new_figure(1, len(extra), height=3.3, sharey=True, squeeze=False)
+    for axes, (name, by_item) in zip(grid[0], extra.items(), strict=True):
+        for (item, percents), mark in zip(by_item.items(), ("o-", "s--", "^:"), strict=True):
+            axes.plot(factors, percents, mark, markersize=4, label=item)
+        axes.set_xscale("log")
+        axes.set_xticks([0.5, 0.7, 1, 1.4, 2], ["0.5", "0.7", "1", "1.4", "2"])
+        axes.minorticks_off()
+        axes.set_title(f"Wrong {name}", fontsize=10)
+    grid[0, 0].set(ylabel="Extra cost (%)", ylim=(-3, 120))
+    figure.supxlabel("Value planned for, as a multiple of the true one", fontsize=10)
+    style.legend_above(grid[0, 0])
+    return figure
+
+
+@cache
+def _garden() -> Catalogue:
+    return read_forecast(garden.FORECAST, distribution="negative-binomial")
+
+
+def _plan(forecast: Forecast, **terms: Any) -> Plan:
+    return Catalogue({forecast.item: forecast}).solve(**terms).only()
+
+
+def _pick(catalogue: Catalogue, name: str) -> Forecast:
+    name = name.strip() or next(iter(catalogue))
+    if name not in catalogue:
+        others = f"the file has no such item; it has {checks.show(list(catalogue))}."
+        raise ProblemError(f"{checks.show(name)}: {catalogue.failures.get(name, others)}")
+    for item, message in list(catalogue.failures.items())[:3]:
+        warn(f"item {checks.show(item)} was left out: {message}")
+    return catalogue[name]
+
+
+def _draw(sample: str, upload: bytes | None, holds: str, item: str, **costs: float) -> Figure:
+    if upload is None:
+        forecast = _garden()[sample]
+    else:
+        forecast = _pick(READERS[holds](upload, skip_bad_items=True), item)
+    given = {name: cost for name, cost in costs.items() if name not in forecast.terms}
+    plan = _plan(forecast, time_limit=EXPLORER_SECONDS, **given)
+    for message in plan.warnings:
+        warn(message)
+    figure, axes = style.new_figure(height=3.9)
+    style.fix_margins(figure, left=0.1, right=0.98, bottom=0.21, top=0.8)
+    draw_plan(axes, plan)
+    figure.legend(loc="upper center", ncols=3, frameon=False, fontsize=9)
+    figure.text(0.54, 0.02, _footnote(plan, costs.keys() - given.keys()), ha="center", fontsize=9)
+    return figure
+
+
+def _footnote(plan: Plan, from_the_file: set[str]) -> str:
+    symbols = {"order_cost": "K", "review_cost": "W", "holding_cost": "h", "penalty_cost": "b"}
+    filed = ", ".join(symbol for name, symbol in symbols.items() if name in from_the_file)
+    return "; ".join(
+        [
+            checks.counted(len(plan.policy.reviews), "count"),
+            f"fill rate {plan.fill_rate:.1%}",
+            f"{plan.forecast.distribution.replace('-', ' ')} demand",
+            *([f"{filed} from the file"] if filed else []),
+        ]
+    )
+
+
+def _control(kind: str, **options: Any) -> Any:
+    return getattr(views.optional("ipywidgets", "notebook"), kind)(**options)
+
+
+explorer = Explorer(
+    name="own-forecast",
+    description="One item's demand and its plan of counts and levels, as the costs change.",
+    draw=_draw,
+    controls=(
+        Choice("sample", "Garden item", tuple(garden.TRUTH), "pump", tuple(garden.TRUTH)),
+        Slider(
+            "review_cost",
+            "Review cost W",
+            (0, 1, 2, 5, 10, 20, 40, 80, 160, 320),
+            10,
+            (0, 2, 5, 10, 20, 40, 80, 160),
+        ),
+        Slider("order_cost", "Order cost K", (0, 5, 10, 20, 40, 80, 160, 320, 640, 1280), 40),
+        Field(
+            "upload",
+            "Upload your file",
+            None,
+            partial(_control, "FileUpload", accept=".csv,.tsv,.txt,.xlsx"),
+            lambda files: bytes(files[0]["content"]) if files else None,
+        ),
+        Choice("holds", "Your file holds", tuple(READERS), "a forecast"),
+        Field(
+            "item",
+            "Your item",
+            "",
+            partial(_control, "Text", placeholder="the first in the file", continuous_update=False),
+        ),
+        Field("holding_cost", "Your holding cost h", 1.0, partial(_control, "FloatText", value=1)),
+        Field(
+            "penalty_cost", "Your penalty cost b", 10.0, partial(_control, "FloatText", value=10)
+        ),
+    ),
+)
+
+
+def _fit_by_hand() -> tuple[float, float, float]:
+    forecast = read_history(b"sales\n12\n50\n8\n30", season=2).only()
+    return forecast.means[0], forecast.means[1], forecast.demand.sds[0] ** 2 / forecast.means[0]
+
+
+def _penalty_for_service() -> int:
+    pump = _garden()["pump"]
+    bare = replace(pump, terms={"holding_cost": pump.terms["holding_cost"]})
+    return next(
+        b for b in count(20, 20) if _plan(bare, penalty_cost=b, **FIXED_COSTS).fill_rate >= 0.95
+    )
+
+
+def _worth_of_free_counts() -> float:
+    paid = _garden().solve(**FIXED_COSTS)
+    free = _garden().solve(order_cost=FIXED_COSTS["order_cost"], review_cost=0)
+    return sum(paid[item].expected_cost - free[item].expected_cost for item in paid)
+
+
+check_fit = Check(
+    _fit_by_hand,
+    "Average each half of the year. Then n = 4 and p = 2 in equation (11.1).",
+    tolerance=0.051,
+)
+check_penalty = Check(
+    _penalty_for_service, "The fill rate of the year weights each month's by its mean demand."
+)
+check_scanner = Check(
+    _worth_of_free_counts,
+    "Solve again with W = 0: the plans change, so more is saved than the counts now cost.",
+    tolerance=0.51,
+)
