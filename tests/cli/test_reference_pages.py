@@ -1,0 +1,54 @@
+"""The reference pages say what the command and the readers really do."""
+
+import argparse
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import lotsizing as ls
+from lotsizing.cli import main, solve
+from lotsizing.files import headers, plans
+
+PAGES = Path(__file__).parents[2] / "book" / "reference"
+COMMAND = (PAGES / "command.md").read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+
+
+def test_the_first_example_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("tea.csv").write_text(blocks(COMMAND, "text")[0])
+    line, shown = blocks(COMMAND, "console")[0].split("\n", 1)
+    assert main(line.split()[2:]) == 0
+    assert capsys.readouterr().out == shown
+
+
+def test_every_layout_on_the_page_is_read():
+    for table in blocks(COMMAND, "text")[:3]:
+        assert next(iter(ls.read_forecast(table.encode()).values())).means == (20, 30, 40)
+
+
+def test_every_option_header_key_and_column_is_listed():
+    parser = argparse.ArgumentParser(add_help=False)
+    solve.add_arguments(parser)
+    stored = json.loads((PAGES.parents[1] / "tests/files/plans-version-1.json").read_text())
+    names = [
+        *re.findall(r"--[a-z-]+[a-z]\b", parser.format_help()),
+        *(name for role in ("mean", "sd", "period") for name in headers.FORECAST[role]),
+        *headers.HISTORY["mean"],
+        *stored["items"][0],
+        *plans.PERIOD_COLUMNS,
+    ]
+    assert [name for name in names if not re.search(f"`{name}[` ]", COMMAND)] == []
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks((PAGES / "files.md").read_text(encoding="utf-8"), "python")), names)
+    assert Path("plans.xlsx").exists()
+    assert names["catalogue"]["tea"].sds == pytest.approx([4, 6, 8], abs=0.05)
