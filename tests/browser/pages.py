@@ -1,0 +1,132 @@
+"""The ways in which a built page can be at fault. Each check yields a line for each fault."""
+
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+from bs4 import BeautifulSoup
+
+from tests.browser.chromium import PHONE, WIDE
+
+HEAVIEST = 3_000_000
+
+# Visible text outside code that still holds TeX, or a reference that was not resolved.
+RAW_SOURCE = r"""root => {
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT), found = [];
+  const skipped = "pre, code, script, style, mjx-container, .cm-editor, .jp-OutputArea";
+  while (walker.nextNode()) {
+    const node = walker.currentNode;
+    if (!node.parentElement.closest(skipped) && /\$|\\[a-zA-Z(\[]|\*\*[A-Z]|\]\(/.test(node.data))
+      found.push(node.data.trim().slice(0, 80));
+  }
+  return found;
+}"""
+# MathJax sets a command that it does not know in red, and reports no error.
+BAD_MATHS = """root => [...root.querySelectorAll("mjx-merror, mjx-mtext[style*='color: red']")]
+  .map(node => node.getAttribute("data-mjx-error") ?? node.closest("mjx-container").textContent)"""
+
+
+def faults_of(tab, path):
+    """Open a page once and put it through every check."""
+    failed = []
+    tab.page.on("requestfailed", lambda request: failed.append(request.url))
+    tab.page.goto(path.as_uri())
+    tab.page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    tab.page.evaluate("async () => { document.body.offsetHeight; await document.fonts.ready }")
+    found = [*weight(tab)]
+    tab.page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    for check in (maths, links, pictures, outputs, explorers, phone_width):
+        found += check(tab.page)
+    found += [f"missing file: {url}" for url in failed if url.startswith(tab.home)]
+    found, tab.faults = found + tab.faults, []
+    return found
+
+
+def file_of(url):
+    return Path(url2pathname(urlsplit(url).path))
+
+
+def weight(tab):
+    files = {file_of(url) for url in tab.loaded if url.startswith("file:")}
+    if (size := sum(file.stat().st_size for file in files if file.exists())) >= HEAVIEST:
+        yield f"the first load is {size:,} bytes"
+
+
+def maths(page, within="body"):
+    root = page.locator(within)
+    yield from (f"not typeset: {text}" for text in root.evaluate(RAW_SOURCE))
+    yield from (f"bad maths: {text}" for text in root.evaluate(BAD_MATHS))
+
+
+@cache
+def _anchors(file):
+    return {tag["id"] for tag in BeautifulSoup(file.read_bytes(), "html.parser")(id=True)}
+
+
+def links(page):
+    """Links to other sites are left alone: following them would need the network."""
+    for url in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
+        if url.startswith("file:"):
+            file, anchor = file_of(url), unquote(urlsplit(url).fragment)
+            if not file.is_file() or (anchor and anchor not in _anchors(file)):
+                yield f"broken link: {url}"
+
+
+def pictures(page):
+    for source, width, alt in page.eval_on_selector_all(
+        "article img", "all => all.map(img => [img.src.slice(-80), img.naturalWidth, img.alt])"
+    ):
+        if not width:
+            yield f"broken image: {source}"
+        if len(alt.split()) < 3:  # Sphinx's default is the file's name
+            yield f"no alt text: {source}"
+
+
+def outputs(page):
+    for text in page.locator(".output.stderr, .output.traceback, .problematic").all_inner_texts():
+        yield f"error output: {text[:200]}"
+    for text in page.locator("[data-explorer], script[type*=jupyter]").all_text_contents():
+        yield f"dead widget: {text[:80]}"
+
+
+def explorers(page):
+    """Walk each control through its values by keyboard, and then see that no frame is missing."""
+    for explorer in page.locator(".explorer").all():
+        image, controls = explorer.locator("img"), explorer.locator("input, select").all()
+        name, frames = explorer.get_attribute("data-frames"), 1
+        if not controls:
+            yield f"dead explorer: {name} has no control"
+        for control in controls:
+            steps, start = control.evaluate("c => [c.options?.length ?? +c.max + 1, +c.value]")
+            frames *= steps
+            seen, labels = set(), set()
+            control.focus()
+            for key in ["Home"] + [_forward(control)] * (steps - 1):
+                page.keyboard.press(key)
+                source, label = image.evaluate(SHOWN, control.element_handle())
+                seen.add(file_of(source).read_bytes() if source else None)
+                labels.add(label)
+            if None in seen or len(seen) < 2 or len(labels) < steps:
+                yield f"dead explorer: {name}, at {control.evaluate('c => c.labels[0].innerText')}"
+            control.evaluate(RESET, start)
+        if len(list(file_of(image.evaluate("img => img.src")).parent.glob("*.png"))) < frames:
+            yield f"dead explorer: {name} has fewer than {frames} frames"
+
+
+SHOWN = """async (img, control) => [
+  await img.decode().then(() => img.currentSrc, () => null),
+  (control.selectedOptions?.[0] ?? control.nextElementSibling)?.textContent,
+]"""
+RESET = "(c, value) => { c.value = value; c.dispatchEvent(new Event('input', {bubbles: true})) }"
+
+
+def _forward(control):
+    return "ArrowRight" if control.get_attribute("type") == "range" else "ArrowDown"
+
+
+def phone_width(page):
+    page.set_viewport_size(PHONE)
+    if (width := page.evaluate("document.documentElement.scrollWidth")) > PHONE["width"]:
+        yield f"sideways scroll: {width} pixels on a phone of {PHONE['width']}"
+    page.set_viewport_size(WIDE)

@@ -1,0 +1,181 @@
+"""Downloaded notebooks in a real JupyterLab, in a folder that holds nothing else."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import pytest
+import yaml
+from playwright.sync_api import expect
+
+from lotsizing.illustrations import laboratory
+from lotsizing.illustrations.game import shop
+from tests.book.notebooks import NOTEBOOKS, ROOT, name_of, read
+from tests.browser import pages
+from tests.browser.chromium import HTML, PATIENCE_MS
+from tests.browser.playing import play, scores
+
+pytestmark = pytest.mark.browser
+
+OPTIONS = [
+    "--no-browser",
+    "--allow-root",
+    "--ServerApp.ip=127.0.0.1",
+    "--ServerApp.port=0",
+    "--LabApp.expose_app_in_browser=True",
+    "--LabApp.news_url=",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+    "--LanguageServerManager.autodetect=False",
+]
+SETTINGS = {
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    # Otherwise only the cells in view are in the page.
+    "notebook-extension/tracker": {"windowingMode": "none"},
+}
+DISABLED = [
+    "@jupyterlab/extensionmanager-extension",
+    "@jupyterlab/apputils-extension:announcements",
+]
+PANEL = ".jp-NotebookPanel:not(.lm-mod-hidden)"
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    home, folder = tmp_path_factory.mktemp("jupyter"), tmp_path_factory.mktemp("downloads")
+    for name, values in SETTINGS.items():
+        file = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True)
+        file.write_text(json.dumps(values))
+    switches = home / "JUPYTER_CONFIG_DIR" / "labconfig" / "page_config.json"
+    switches.parent.mkdir(parents=True)
+    switches.write_text(json.dumps({"disabledExtensions": dict.fromkeys(DISABLED, True)}))
+    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    folders += ["JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
+    token, log = secrets.token_hex(), home / "log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *OPTIONS],
+            cwd=folder,
+            env=os.environ
+            | {name: str(home / name) for name in folders}
+            | {"JUPYTER_TOKEN": token},
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while "is running at" not in log.read_text():
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        (record,) = (home / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")
+        port = json.loads(record.read_text())["port"]
+        yield SimpleNamespace(url=f"http://127.0.0.1:{port}/", token=token, folder=folder)
+    finally:
+        process.terminate()
+        process.wait(60)
+
+
+@pytest.fixture
+def lab(server, open_tab, book):
+    tab = open_tab(server.url)
+    page = tab.page
+    page.goto(f"{server.url}lab?reset&token={server.token}")
+    page.wait_for_function("window.jupyterapp")
+    page.evaluate("async () => { await jupyterapp.restored }")
+    yield page
+    # JupyterLab's own complaint about a notebook that is opened without a kernel.
+    tab.faults = [fault for fault in tab.faults if "null (reading 'kernel')" not in fault]
+
+
+def open_download(lab, server, name, *, kernel):
+    """Put the built page's download in a new folder, and open it."""
+    folder = server.folder / secrets.token_hex(4)
+    folder.mkdir()
+    shutil.copy(HTML / "_sources" / "book" / f"{name}.ipynb", folder / "download.ipynb")
+    lab.evaluate(
+        """async ([path, kernel]) => {
+          const options = { path, kernelPreference: { shouldStart: kernel, canStart: kernel } };
+          const panel = await jupyterapp.commands.execute("docmanager:open", options);
+          await panel.context.ready;
+          await panel.revealed;
+          window.panel = panel;
+        }""",
+        [f"{folder.name}/download.ipynb", kernel],
+    )
+
+
+def run_download(lab, server, name):
+    open_download(lab, server, name, kernel=True)
+    lab.wait_for_function("panel.sessionContext.session?.kernel?.status == 'idle'")
+    assert lab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    assert lab.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
+
+
+def test_a_slider_and_typed_means_change_the_figure(lab, server):
+    run_download(lab, server, "laboratory")
+    picture = lab.locator("img.widget-image, .jupyter-widgets-error-widget").first
+    assert picture.get_attribute("title") == laboratory.explorer.description
+
+    def pixels():
+        return picture.evaluate(
+            """async img => {
+              await img.decode();
+              return new Uint8Array(await (await fetch(img.src)).arrayBuffer()).join();
+            }"""
+        )
+
+    seen = {pixels()}
+    text = lab.locator(".widget-text input")
+    for change in (
+        lambda: lab.locator(".noUi-handle").first.press("ArrowRight"),
+        lambda: (text.fill("20, 40, 60"), text.press("Enter")),
+    ):
+        source = picture.get_attribute("src")
+        change()
+        expect(picture).not_to_have_attribute("src", source)
+        seen.add(pixels())
+    assert len(seen) == 3
+    text.fill("20, <b>many</b>")
+    text.press("Enter")
+    expect(lab.locator(".widget-html [role=alert]")).to_contain_text("period 2 is '<b>many</b>'")
+
+
+def test_the_game_scores_alike_in_a_notebook_and_on_the_page(lab, server, book):
+    run_download(lab, server, "game")
+    book.page.goto((HTML / "book" / "game.html").as_uri())
+    orders = {1: 100, 4: 210, 5: 0, 8: 75, 12: 30}
+    assert play(lab, shop, orders, 7) == play(book.page, shop, orders, 7) == scores(shop, orders, 7)
+
+
+def test_every_notebook_reads_well_before_it_is_run(lab, server):
+    found = []
+    for path in NOTEBOOKS:
+        open_download(lab, server, name_of(path), kernel=False)
+        texts = [cell.source for cell in read(path).cells if cell.cell_type == "markdown"]
+        expect(lab.locator(f"{PANEL} .jp-MarkdownOutput:not(:empty)")).to_have_count(len(texts))
+        deadline = time.monotonic() + 10
+        while (faults := list(pages.maths(lab, PANEL))) and time.monotonic() < deadline:
+            lab.wait_for_timeout(200)  # JupyterLab gives no sign that it has finished typesetting
+        if (
+            lab.locator(f"{PANEL} .jp-OutputArea")
+            .get_by_text("Correct.")
+            .locator("visible=true")
+            .count()
+        ):
+            faults.append("a solution is in view")
+        found += [f"{name_of(path)}: {fault}" for fault in faults]
+        lab.evaluate("panel.dispose()")
+    assert not found, "\n".join(found)
+
+
+def test_the_build_runs_every_notebook_alone_in_an_empty_folder():
+    """So the two notebooks run above need not be all of them."""
+    execute = yaml.safe_load((ROOT / "_config.yml").read_text())["execute"]
+    assert execute["execute_notebooks"] == "force" and execute["run_in_temp"]
+    assert not execute.get("allow_errors") and not execute.get("exclude_patterns")

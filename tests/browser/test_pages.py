@@ -1,0 +1,63 @@
+"""Every page of the built book, from file:// and with no network."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.book.notebooks import NOTEBOOKS, explorer_names, name_of, read
+from tests.browser import pages
+from tests.browser.chromium import HTML, PHONE
+
+pytestmark = pytest.mark.browser
+
+PAGES = sorted(path.relative_to(HTML).as_posix() for path in HTML.glob("book/**/*.html"))
+SOURCES = {f"book/{name_of(path)}.html": path for path in NOTEBOOKS}
+CHAPTER = HTML / "book" / "04-scarf.html"
+
+
+@pytest.mark.parametrize("name", [*sorted({*PAGES, *SOURCES}), "genindex.html", "search.html"])
+def test_a_page_has_no_fault(book, name):
+    found = pages.faults_of(book, HTML / name)
+    assert not found, "\n".join(found)
+    if name in SOURCES:
+        explorers = [each for cell in read(SOURCES[name]).cells for each in explorer_names(cell)]
+        assert book.page.locator(".explorer, .stock-game").count() == len(explorers)
+        download = book.page.locator("a.btn-download-source-button").evaluate("a => a.href")
+        assert pages.file_of(download).read_bytes() == SOURCES[name].read_bytes()
+
+
+def test_the_menu_opens_on_a_phone_and_leads_to_a_page(book):
+    page = book.page
+    page.set_viewport_size(PHONE)
+    page.goto((HTML / "index.html").as_uri())
+    page.wait_for_url("**/book/index.html")
+    link = page.locator("nav.bd-links").get_by_role("link", name="Glossary")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Glossary")
+
+
+def test_search_finds_a_chapter(book):
+    page = book.page
+    page.goto((HTML / "book" / "notation.html").as_uri())
+    page.locator("button.search-button-field:visible").click()
+    page.keyboard.type("lifted chord")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?*")
+    page.locator("#search-results a[href*='04-scarf']").first.click()
+    expect(page.locator("article h1")).to_contain_text("Scarf")
+
+
+def test_a_solution_is_hidden_until_it_is_opened_by_keyboard(book):
+    book.page.goto(CHAPTER.as_uri())
+    solution = book.page.locator("details.solution").first
+    expect(solution.locator(".cell").first).to_be_hidden()
+    solution.locator("summary").press("Enter")
+    expect(solution.locator(".cell").first).to_be_visible()
+
+
+def test_the_icons_are_drawn_without_the_script_that_the_book_leaves_out(book):
+    book.page.goto(CHAPTER.as_uri())
+    loaded = "[...document.fonts].some(f => f.family.includes('Awesome') && f.status == 'loaded')"
+    book.page.wait_for_function(loaded)
+    expect(book.page.locator(".theme-switch-button:visible .theme-switch:visible")).to_have_count(1)
