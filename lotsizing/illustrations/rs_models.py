@@ -190,7 +190,8 @@ def service_by_period(problem: Problem, policies: Mapping[str, Policy], alpha: f
         risk = 100 * (1 - evaluate(problem, policy).non_stockout_probability)
         shift = width * (index - (len(policies) - 1) / 2)
         bars = axes.bar(periods + shift, risk, width, label=name)
-        axes.bar_label(bars, fmt="{:.1f}", fontsize=9)
+        labels = [f"{chance:.1f}" if chance >= 1 else "" for chance in risk]
+        axes.bar_label(bars, labels, padding=-15, color="white", fontweight="bold", fontsize=9)
     axes.axhline(100 * (1 - alpha), color=style.INK, linestyle="--", label="allowed")
     axes.set_ylabel("Chance of a backlog (%)")
     axes.margins(y=0.12)

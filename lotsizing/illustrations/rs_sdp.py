@@ -40,7 +40,7 @@ def cycle_curves(levels: Sequence[int], costs: Mapping[int, Sequence[float]]) ->
         point = levels[best], curve[best]
         axes.plot(*point, "o", color=line.get_color())
         axes.annotate(
-            f"S = {point[0]}", point, xytext=(0, -15), textcoords="offset points", ha="center"
+            f"S = {point[0]}", point, xytext=(4, 16), textcoords="offset points", ha="center"
         )
         lowest.append(curve[best])
     axes.set(xlabel="Level S (units)", ylabel="Expected cost of the cycle")
@@ -118,7 +118,7 @@ def savings(terms: Mapping[str, int]) -> Figure:
     counts = np.array(list(terms.values()))
     bars = axes.barh(list(terms), counts[0] / counts, 0.65, color=COLOUR)
     axes.bar_label(bars, fmt="×{:.0f}", padding=4)
-    axes.set_xlabel("Terms summed by the plain recursion, over terms summed")
+    axes.set_xlabel("Times fewer terms than with no speed-up")
     axes.margins(x=0.1)
     axes.invert_yaxis()
     axes.grid(False)
