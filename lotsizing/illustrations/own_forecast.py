@@ -173,7 +173,12 @@ explorer = Explorer(
             partial(_control, "FileUpload", accept=".csv,.tsv,.txt,.xlsx"),
             lambda files: bytes(files[0]["content"]) if files else None,
         ),
-        Choice("holds", "Your file holds", tuple(READERS), "a forecast"),
+        Field(
+            "holds",
+            "Your file holds",
+            "a forecast",
+            partial(_control, "Dropdown", options=tuple(READERS)),
+        ),
         Field(
             "item",
             "Your item",

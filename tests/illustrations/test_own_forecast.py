@@ -4,6 +4,7 @@ import pytest
 import lotsizing as ls
 from lotsizing.cli import main
 from lotsizing.illustrations import garden, own_forecast
+from lotsizing.widgets import live
 from tests.plots.drawn import heights, labelled, points, texts
 
 THREE_MONTHS = b"month,mean\nJan,20\nFeb,30\nMar,40"
@@ -100,13 +101,16 @@ def test_an_upload_is_planned_with_the_controls_costs_unless_it_has_its_own():
     assert "empirical" in explored(upload=b"month,sales\n1,0\n2,3", holds="past sales")[1]
 
 
-def test_the_upload_control_hands_over_the_files_bytes():
-    (field,) = (each for each in own_forecast.explorer.controls if each.name == "upload")
-    box = field.widget()
-    assert field.read(box.value) is None
+def test_an_upload_in_the_live_widget_is_drawn_or_explained():
+    controls, message, picture = live.widget(own_forecast.explorer).children
+    boxes = {box.description: box for box in controls.children}
+    before = picture.value
     file = {"name": "a.csv", "type": "", "size": 1, "last_modified": 0}
-    box.set_state({"value": [file | {"content": memoryview(THREE_MONTHS)}]})
-    assert field.read(box.value) == THREE_MONTHS
+    content = memoryview(b"month,sales\n1,0\n2,3")
+    boxes["Upload your file"].set_state({"value": [file | {"content": content}]})
+    assert "past sales" in message.value and picture.value == before
+    boxes["Your file holds"].value = "past sales"
+    assert message.value == "" and picture.value != before
 
 
 @pytest.mark.parametrize(
