@@ -239,7 +239,7 @@ def _draw_step(step: int, order: str, road: str) -> Figure:
         title = "The start: nothing is known"
     else:
         low, high = steps[step - 1].domains[town]
-        title = f"Step {step}: the constraint of {town} narrows its domain from {low}–{high}"
+        title = f"Step {step}: the constraint of {town} narrows its domain, which was {low}–{high}"
     figure, axes = style.new_figure(height=3.5)
     style.fix_margins(figure, left=0, right=1, bottom=0.01, top=0.9)
     used = [(town, to) for to in roads.get(town, ())] if town and step <= last else []

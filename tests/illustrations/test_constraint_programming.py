@@ -96,7 +96,7 @@ def test_every_rival_is_timed_and_drawn_in_milliseconds():
 
 def test_an_explorer_step_shows_the_constraint_that_ran():
     (axes,) = chapter.explorer.figure(step=3, order="shop first").axes
-    assert axes.get_title() == "Step 3: the constraint of D narrows its domain from 0–99"
+    assert axes.get_title() == "Step 3: the constraint of D narrows its domain, which was 0–99"
     assert thick_roads(axes) == {"D to E", "D to F"}
     assert shown_domains(axes)["D"] == "6"
 
