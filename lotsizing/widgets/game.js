@@ -245,11 +245,15 @@
     for (const [name, action] of Object.entries(actions)) control(name).onclick = action;
     for (const [name, action] of [["quantity", actions.order], ["round", actions.start]]) {
       control(name).onkeydown = (event) => {
-        if (event.key !== "Enter") return;
+        if (event.key !== "Enter" || event.repeat) return;
         event.preventDefault(); // or the same stroke would press the button that gets the focus
         action();
       };
     }
+    // A key held a moment too long must not play several periods.
+    root.onkeydown = (event) => {
+      if (event.key === "Enter" && event.repeat) event.preventDefault();
+    };
     control("round").max = settings.demand.length;
     start(0);
   };

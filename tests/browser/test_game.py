@@ -76,3 +76,10 @@ def test_the_script_charges_every_cost_in_its_own_period(open_tab, tmp_path):
     page.goto((tmp_path / "game.html").as_uri())
     for number, orders in enumerate([{}, {1: 40}, {2: 0, 3: 9}, {1: 5, 2: 5, 3: 5, 4: 5}], 1):
         assert play(page, game, orders, number) == scores(game, orders, number)
+
+
+def test_holding_enter_plays_one_period(page):
+    page.get_by_role("button", name="Count the stock").click()
+    for _ in range(4):
+        page.keyboard.down("Enter")
+    assert "Period 2 of 12" in page.locator(".game-status").inner_text()
