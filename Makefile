@@ -46,6 +46,7 @@ bench: $(READY)
 	PYTHONPATH=_build/rivals $(BIN)/python -m benchmarks.solvers $(OPTIONS)
 	$(BIN)/python -m benchmarks.catalogue
 	$(BIN)/python -m benchmarks.explorers
+	$(BIN)/python -m benchmarks.dpe
 
 clean:
 	rm -rf _build dist

@@ -1,6 +1,7 @@
 """Run CP-SAT so that the same model always gives the same answer and the same counts."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from lotsizing.model.errors import ProblemError
@@ -37,7 +38,7 @@ def run(
         settings.new_linear_propagation = False
     work.built(len(model.proto.variables), len(model.proto.constraints))
     settings.max_time_in_seconds = work.left()
-    status = solver.solve(model)
+    status = _solve_until_interrupted(solver, model)
     if status == cp.MODEL_INVALID:
         reason = (model.validate() or solver.solution_info()).splitlines()[0][:200]
         raise ProblemError(f"CP-SAT cannot take the model: {reason}")
@@ -46,3 +47,20 @@ def run(
     if status == cp.INFEASIBLE:
         return "infeasible", None
     return "optimal" if status == cp.OPTIMAL else "time limit", found
+
+
+def _solve_until_interrupted(solver: Any, model: Any) -> Any:
+    """Let Ctrl-C raise. Left to itself, CP-SAT swallows it and reports a time-out."""
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as thread:
+        search = thread.submit(solver.solve, model)
+        try:
+            # Windows delivers Ctrl-C only between waits.
+            while not search.done():
+                wait([search], timeout=0.1)
+        finally:
+            # A request that comes before the search has begun is lost, so it is repeated.
+            while not search.done():
+                solver.stop_search()
+                wait([search], timeout=0.1)
+        return search.result()
