@@ -4,10 +4,11 @@ parts:
   - caption: Chapters
     chapters:
       - glob: book/[0-9][0-9]-*
-  - caption: Try it
+  - caption: In the classroom
     chapters:
       - file: book/laboratory
       - file: book/game
+      - file: book/instructors
   - caption: Reference
     chapters:
       - file: book/notation
