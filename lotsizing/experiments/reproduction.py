@@ -20,6 +20,7 @@ from lotsizing.experiments.design import Settings
 from lotsizing.experiments.findings import worst
 from lotsizing.experiments.items.item import Item
 from lotsizing.experiments.journal import Journal
+from lotsizing.experiments.markup import findings_html
 from lotsizing.experiments.registry import EXPERIMENTS
 from lotsizing.files.atomic import replacing
 from lotsizing.model.errors import ProblemError
@@ -220,30 +221,6 @@ def label(item: str) -> str:
     """``"Figure A.3"`` for ``"figure-A.3"``."""
     kind, number = item.split("-")
     return f"{kind.capitalize()} {number}"
-
-
-def findings_html(findings: pd.DataFrame) -> str:
-    """A table whose text wraps, with each reason under its verdict."""
-    if findings.empty:
-        return ""
-    shown = findings.drop(columns="why")
-
-    def row(cells: Sequence[str], tag: str) -> str:
-        return (
-            "<tr>" + "".join(f'<{tag} style="text-align:left">{c}</{tag}>' for c in cells) + "</tr>"
-        )
-
-    body = ""
-    for cells, why in zip(shown.itertuples(index=False), findings.why, strict=True):
-        *texts, verdict = map(escape, cells)
-        body += row([*texts, f"<strong>{verdict}</strong>"], "td")
-        if why:
-            body += (
-                f'<tr><td colspan="{len(cells)}" style="text-align:left;padding-left:2em">'
-                f"<em>Why:</em> {escape(why)}</td></tr>"
-            )
-    head = row([escape(name.capitalize()) for name in shown], "th")
-    return f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
 
 def make_folder(folder: str | os.PathLike[str]) -> Path:

@@ -8,7 +8,7 @@ from lotsizing.experiments import published
 from lotsizing.experiments.findings import Finding, listed, short, statement
 from lotsizing.experiments.items.curves import Panel, curves, seconds
 from lotsizing.experiments.items.item import Item
-from lotsizing.experiments.items.measures import by_method, errors, gaps, shared
+from lotsizing.experiments.items.measures import by_method, costs_computed, errors, gaps, shared
 from lotsizing.experiments.studies.chapter4 import AS_PRINTED, CVS, FAST, MIPS, SPEED_UPS
 
 SCARF, SDP = FAST
@@ -16,13 +16,12 @@ LOWER, UPPER = MIPS[:2], MIPS[2:]
 GAP, ERROR = "Mean optimality gap (%)", "Mean expected cost error (%)"
 
 
-def _work(rows: pd.DataFrame) -> pd.DataFrame:
-    """Costs computed: one for each state, and one for each order that the plain (s,S) SDP tries."""
-    return by_method(rows.assign(work=rows.states + rows.actions.fillna(0)), "work")
-
-
 def _time_findings(rows: pd.DataFrame) -> list[Finding]:
-    text, work, times = published.text("figure-4.1"), _work(rows), by_method(rows, "cpu_seconds")
+    text, work, times = (
+        published.text("figure-4.1"),
+        costs_computed(rows),
+        by_method(rows, "cpu_seconds"),
+    )
     at = text["plain_limit_periods"]
     scarf, plain = shared(work, ["sS-SDP", SCARF]), shared(times, ["RS-SDP", "sS-SDP"])
     saving, order = scarf["sS-SDP"][at] / scarf[SCARF][at], plain["RS-SDP"] / plain["sS-SDP"]
@@ -268,7 +267,7 @@ ITEMS = (
         "figure-4.1",
         "Time of the (s,S) and (R,S) SDPs",
         ["sdp-scaling"],
-        [seconds(), Panel("work", "Mean costs computed", _work, log=True)],
+        [seconds(), Panel("work", "Mean costs computed", costs_computed, log=True)],
         _time_findings,
     ),
     curves(

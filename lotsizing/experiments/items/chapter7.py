@@ -10,7 +10,7 @@ from lotsizing.experiments import published
 from lotsizing.experiments.findings import Finding, short, statement
 from lotsizing.experiments.items.curves import LOOKS, Panel, count, curves, legend, seconds
 from lotsizing.experiments.items.item import Item
-from lotsizing.experiments.items.measures import by_method, shared
+from lotsizing.experiments.items.measures import by_method, costs_computed, shared
 from lotsizing.experiments.studies.chapter7 import ENCODINGS, FORMULATIONS, INVENTORY, STAGED
 from lotsizing.plots import style
 
@@ -178,10 +178,11 @@ def _mip_findings(rows: pd.DataFrame) -> list[Finding]:
 
 def _inventory_table(rows: pd.DataFrame) -> pd.DataFrame:
     thesis = published.table("table-7.3").set_index("periods")
-    ours, states = (
-        shared(by_method(rows, measure), INVENTORY) for measure in ("cpu_seconds", "states")
-    )
-    parts = {"thesis seconds": thesis, "our seconds": ours, "states": states}
+    parts = {
+        "thesis seconds": thesis,
+        "our seconds": shared(by_method(rows, "cpu_seconds"), INVENTORY),
+        "costs computed": shared(costs_computed(rows), INVENTORY),
+    }
     table = pd.concat(parts, axis=1).swaplevel(axis=1)[list(INVENTORY)]
     return table.rename_axis(columns=["method", "measure"])
 

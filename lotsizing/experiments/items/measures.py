@@ -16,6 +16,11 @@ def by_method(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
     return rows.pivot(index=case, columns="method", values=measure)
 
 
+def costs_computed(rows: pd.DataFrame) -> pd.DataFrame:
+    """One for each state, and one for each order that a plain recursion tries."""
+    return by_method(rows.assign(work=rows.states + rows.actions.fillna(0)), "work")
+
+
 def gaps(rows: pd.DataFrame, optimum: str, measure: str = "cost") -> pd.DataFrame:
     """The optimality gap of equation 4.29 in per cent, against the method ``optimum``."""
     costs = by_method(rows, measure)

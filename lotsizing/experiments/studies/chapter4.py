@@ -60,7 +60,7 @@ def _normal(cv: float) -> list[Experiment]:
             measure=on_random_problem,
             in_thesis="100 instances a horizon from 4 to 70, with Gurobi",
             quick=Design(block(printed, [4, 6, 8], 1), time_limit=60),
-            full=Design(block(printed, [4, 8, 12, 16], 4), time_limit=limit),
+            full=Design(block(printed, [4, 8, 12, 16], 2), time_limit=limit),
             thesis=Design(block(printed, EVERY_HORIZON, 100), time_limit=limit),
         ),
     ]
