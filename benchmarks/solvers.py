@@ -145,7 +145,7 @@ def hardest_case() -> Iterator[Row]:
 
 def peak_memory(problem: ls.Problem) -> int:
     tracemalloc.start()
-    ls.solve(problem)
+    ls.solve(problem, progress=False)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak

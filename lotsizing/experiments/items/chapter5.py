@@ -164,7 +164,8 @@ def _search_measures(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, axis=1)
 
 
-def pruning_finding(table: Comparison, method: str, *, random: bool = True) -> Finding:
+def pruning_finding(table: Comparison, method: str, *, random: bool = False) -> Finding:
+    """Only an unguided random search is allowed a sampling error: the problems are the same."""
     theirs, ours = table.fixed(column := f"pruning {method}")
     return numbers(
         column,
@@ -182,8 +183,8 @@ def _factorial_findings(table: Comparison) -> list[Finding]:
     speed_up = average["nodes Base"] / average["nodes BnB-Rand"]
     return [
         numbers("reviews", "Reviews, STA to LCY2", *table.fixed("reviews"), tolerance=0.005),
-        pruning_finding(table, "BnB", random=False),
-        pruning_finding(table, "BnB-Rand"),
+        pruning_finding(table, "BnB"),
+        pruning_finding(table, "BnB-Rand", random=True),
         statement(
             "costs",
             "Pruning rises with W and falls with b",
