@@ -74,7 +74,7 @@ def _drawing(prefix: str, label: str) -> Callable[[pd.DataFrame], Figure]:
         idle = rows[(rows.review == 1) & (rows.run_order == 0)]
         if prefix == "run":
             axes.plot(idle.period - 0.5, idle.run_opening, "o", c=style.INK, label="no order")
-        axes.set_ylabel("Stock (units)")
+        axes.set(ylabel="Stock (units)", xlim=(0.2, len(rows) + 0.8))
         style.period_axis(axes)
         style.legend_above(axes)
         return drawing

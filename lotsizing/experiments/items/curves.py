@@ -94,11 +94,16 @@ def curves(
         return pd.concat(parts, axis=1, names=["measure", "method"]).sort_index()
 
     def figure(rows: pd.DataFrame) -> Figure:
-        drawing, grid = style.new_figure(1, len(panels), squeeze=False)
+        alike = len({panel.label for panel in panels}) == 1
+        drawing, grid = style.new_figure(1, len(panels), squeeze=False, sharey=alike)
         late = rows[(rows.status == "timeout") & rows.experiment.isin(drawn or experiments)]
         for axes, panel in zip(grid[0], panels, strict=True):
             _draw(axes, panel, panel.lines(rows, size), late[["method", size]])
             axes.set_xlabel(SIZES[size])
+        # Only now, since a limit that is set stops a shared axis from growing.
+        for axes, panel in zip(grid[0], panels, strict=True):
+            if not panel.log and panel.name != "pruning":
+                axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
         legend(drawing)
         return drawing
 
@@ -141,8 +146,6 @@ def _draw(axes: Axes, panel: Panel, lines: pd.DataFrame, late: pd.DataFrame) -> 
     if panel.log:
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
-    elif panel.name != "pruning":
-        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 4, 5, 10]))
     axes.set_ylabel(panel.label)
     axes.set_title(panel.title, fontsize=10)

@@ -52,7 +52,7 @@ def _normal(cv: float) -> list[Experiment]:
             measure=on_random_problem,
             in_thesis="100 instances a horizon from 4 to 70, each simulated 100,000 times",
             quick=Design(block(lower, short[:3], 2, RUNS), time_limit=60),
-            full=Design(block(lower, short, 15, RUNS), time_limit=limit),
+            full=Design(block(lower, short, 100, RUNS), time_limit=limit),
             thesis=Design(block(lower, EVERY_HORIZON, 100, RUNS), time_limit=limit),
         ),
         Experiment(
@@ -60,7 +60,7 @@ def _normal(cv: float) -> list[Experiment]:
             measure=on_random_problem,
             in_thesis="100 instances a horizon from 4 to 70, with Gurobi",
             quick=Design(block(printed, [4, 6, 8], 1), time_limit=60),
-            full=Design(block(printed, [4, 8, 12, 16], 2), time_limit=limit),
+            full=Design(block(printed, [4, 8, 12, 16], 5), time_limit=limit),
             thesis=Design(block(printed, EVERY_HORIZON, 100), time_limit=limit),
         ),
     ]
@@ -89,7 +89,7 @@ EXPERIMENTS = (
         measure=on_random_problem,
         in_thesis="100 instances a horizon from 4 to 70, each simulated 100,000 times",
         quick=Design(Block(FAST, periods=[4, 12, 20], runs=[RUNS], instances=2)),
-        full=Design(Block(FAST, periods=[4, 8, 12, 20, 30, 50, 70], runs=[RUNS], instances=25)),
+        full=Design(Block(FAST, periods=[4, 8, 12, 20, 30, 50, 70], runs=[RUNS], instances=100)),
         thesis=Design(Block(FAST, periods=EVERY_HORIZON, runs=[RUNS], instances=100)),
     ),
     *(experiment for cv in CVS for experiment in _normal(cv)),
