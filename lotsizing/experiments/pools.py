@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in several, or on the workers of a Dask cluster."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -19,7 +20,9 @@ Pool = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 @contextmanager
 def open_pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
     if scheduler is None:
-        with parallel_config("loky", inner_max_num_threads=1):
+        with parallel_config("loky", inner_max_num_threads=1), warnings.catch_warnings():
+            # joblib replaces a worker that a large model has swollen. No task is lost.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             yield partial(_in_processes, jobs)
         return
     distributed = optional("distributed", "dask")

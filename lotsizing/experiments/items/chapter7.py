@@ -17,6 +17,8 @@ from lotsizing.plots import style
 PLACES = dict(
     zip("ABCDEFG", [(0, 0), (1, 1), (1, 0), (1, -1), (2, 0.5), (2, -0.5), (3, 0)], strict=True)
 )
+# Half of what the thesis's plain encoding can solve.
+FEW_ITEMS = 100
 
 
 def listing(formulation: str) -> str:
@@ -251,9 +253,13 @@ def _knapsack_findings(rows: pd.DataFrame, *, global_wins: bool) -> list[Finding
     against_global = statement("global", "The global constraint beats the encoding", ours, faster)
     if not global_wins:
         tried = rows[rows.method == "Global"]
-        ours = f"{_late(tried)} of {len(tried)} time out, at up to {tried['items'].max()} items"
+        few = tried[tried["items"] <= FEW_ITEMS]
+        ours = (
+            f"{_late(few)} of {len(few)} time out at up to {FEW_ITEMS} items, and "
+            f"{_late(tried) - _late(few)} of {len(tried) - len(few)} above"
+        )
         claim = "The global constraint often fails, even with few items"
-        against_global = statement("global", claim, ours, _late(tried))
+        against_global = statement("global", claim, ours, _late(few))
     return [
         statement("naive", "The encoding beats the naive model", *_race(rows, "Naive-CP", "DPE")),
         statement("flow", "The encoding beats the flow in CBC", *_race(rows, "Flow-CBC", "DPE")),
@@ -290,7 +296,7 @@ def _knapsack(number: str, kind: str) -> Item:
         f"figure-{number}",
         f"Time on {kind.replace('y-', 'y ')} knapsacks",
         [f"knapsack-{kind}"],
-        [seconds(), count("branches", "Mean branches, where there are any")],
+        [seconds(), count("branches", "Mean branches, if any")],
         lambda rows: _knapsack_findings(rows, global_wins=kind != "strongly-correlated"),
         size="items",
     )

@@ -50,6 +50,7 @@ LOOKS = {
     "Flow-CBC": (style.GREY, "s:"),
 }
 SIZES = {"periods": "Periods", "items": "Items"}
+ITEM_TICKS = (10, 20, 50, 100, 200)
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,10 @@ def curves(
         for axes, panel in zip(grid[0], panels, strict=True):
             _draw(axes, panel, panel.lines(rows, size), late[["method", size]])
             axes.set_xlabel(SIZES[size])
+            if size == "items":
+                axes.set_xscale("log")
+                axes.set_xticks(ITEM_TICKS, map(str, ITEM_TICKS))
+                axes.xaxis.set_minor_formatter(NullFormatter())
         # Only now, since a limit that is set stops a shared axis from growing.
         for axes, panel in zip(grid[0], panels, strict=True):
             if not panel.log and panel.name != "pruning":

@@ -138,10 +138,10 @@ def _knapsacks(name: str) -> Experiment:
         size="items",
         quick=Design(Block(PACKERS, items=[8, 12, 16], instances=1), time_limit=5),
         full=Design(
-            Block(PACKERS, items=[10, 15, 20], instances=2),
-            Block((*ENCODINGS, "Global", "Naive-CP"), items=[25], instances=2),
-            Block((*ENCODINGS, "Global"), items=[40], instances=2),
-            Block(["Global"], items=[100, 200], instances=2),
+            Block(PACKERS, items=[10, 15, 20], instances=3),
+            Block((*ENCODINGS, "Global", "Naive-CP", "Flow-CBC"), items=[25, 40], instances=3),
+            Block((*ENCODINGS, "Global"), items=[60, 100], instances=3),
+            Block(["Global"], items=[150, 200], instances=3),
             time_limit=20,
         ),
         thesis=Design(

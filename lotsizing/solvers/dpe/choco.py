@@ -29,5 +29,7 @@ def solve(
     solution = solver.find_optimal_solution(profit, maximize=True, time_limit=limit)
     # pychoco 0.4's get_node_count returns the time. A backtrack undoes one branch, so count those.
     work.branches = solver.get_backtrack_count()
-    status = "optimal" if solver.is_objective_optimal() else "time limit"
+    # Choco's knapsack propagator can strike out the best packing, so its search proves nothing.
+    finished = "unproved" if use_global else "optimal"
+    status = finished if solver.is_objective_optimal() else "time limit"
     return status, None if solution is None else [solution.get_int_val(item) for item in packed]

@@ -110,8 +110,8 @@ def knapsack(
     Args:
         instance: The items and the capacity.
         formulation: ``"dpe"``; ``"flow"`` through the same states; ``"naive"``, a 0-1 variable
-            for each item and one inequality; ``"global"``, Choco's knapsack constraint; or
-            ``"dp"``, the plain recursion with no solver.
+            for each item and one inequality; ``"global"``, Choco's knapsack constraint, which
+            now and then misses the optimum; or ``"dp"``, the plain recursion with no solver.
         solver: ``"cp-sat"`` (the default, but ``"choco"`` for ``"global"``), ``"highs"``,
             ``"cbc"`` or ``"scip"``. The flow and naive models also run on ``"cp-sat-full"``, and
             the naive one on ``"choco"``.

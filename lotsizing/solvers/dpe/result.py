@@ -17,7 +17,8 @@ class Result(Summary):
     Attributes:
         value: The best value found; ``None`` if there is no solution or time ran out before one.
         choices: The decisions that give ``value``. Each function says what they are.
-        status: ``"optimal"``, ``"infeasible"`` or ``"time limit"``.
+        status: ``"optimal"``, ``"infeasible"``, ``"time limit"``, or ``"unproved"`` after a
+            finished search that cannot be relied on.
         stats: ``states``, ``variables``, ``constraints``, ``branches``, ``build_seconds``,
             ``solve_seconds``, their sum ``seconds``, and ``timed_out``.
 
@@ -40,7 +41,8 @@ class Result(Summary):
 
     def _lines(self) -> list[str]:
         if self.value is not None:
-            verdict = "proved optimal" if self.is_optimal else "the best within the time limit"
+            verdict = "proved optimal" if self.is_optimal else "not proved optimal"
+            verdict = "the best within the time limit" if self.stats.timed_out else verdict
             shown = f"{self.value:.10g}" if isinstance(self.value, float) else self.value
             headline = f"Value {shown}, {verdict}"
         elif self.is_optimal:

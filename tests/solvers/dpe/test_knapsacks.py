@@ -44,7 +44,18 @@ def test_the_encoding_packs_the_best_items_without_branching(instance, reduce, s
 def test_every_competitor_agrees_with_enumeration(formulation, solver, instance, reduce):
     reduce &= formulation in ("dpe", "flow")
     result = dpe.knapsack(instance, formulation=formulation, solver=solver, reduce_states=reduce)
-    assert (result.status, result.value) == ("optimal", best_by_enumeration(instance))
+    assert result.value == best_by_enumeration(instance)
+    assert result.is_optimal == (formulation != "global")
+    assert_is_packing(instance, result)
+
+
+@pytest.mark.parametrize(("formulation", "solver"), each_pairing({"global": ["choco"]}))
+def test_chocos_constraint_can_miss_the_optimum_and_so_claims_no_proof(formulation, solver):
+    instance = dpe.Knapsack.pisinger("weakly-correlated", 100)
+    assert dpe.knapsack(instance, formulation="dp").value == 2933
+    assert dpe.knapsack(instance, formulation="naive", solver="highs").value == 2933
+    result = dpe.knapsack(instance, formulation=formulation, solver=solver)  # 2932 in pychoco 0.4
+    assert result.status == "unproved" and "not proved optimal" in repr(result)
     assert_is_packing(instance, result)
 
 
