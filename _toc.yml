@@ -9,8 +9,15 @@ parts:
       - file: book/laboratory
       - file: book/game
       - file: book/instructors
+  - caption: Reproducing the thesis
+    chapters:
+      - file: book/reproducing/index
+      - file: book/reproducing/scorecard
+      - glob: book/reproducing/chapter-*
+      - file: book/reproducing/misprints
   - caption: Reference
     chapters:
+      - file: book/instructors
       - file: book/notation
       - file: book/glossary
       - file: book/methods
@@ -18,4 +25,5 @@ parts:
           - glob: book/methods/*
       - file: book/api
       - glob: book/reference/*
+      - file: book/benchmarks
       - file: book/bibliography

@@ -51,7 +51,7 @@ def claims_by_chapter(reproductions: Sequence[Reproduction]) -> Figure:
     return figure
 
 
-def side_by_side(result: Reproduction, fresh: pd.DataFrame, counts: Sequence[str]) -> pd.DataFrame:
+def timings(result: Reproduction, fresh: pd.DataFrame, counts: Sequence[str]) -> pd.DataFrame:
     """For each method: the mean work and CPU time of ``fresh``, and the stored time."""
     case = list(fresh.columns[: fresh.columns.get_loc("status")])
     both = fresh.merge(result.rows[[*case, "cpu_seconds"]], on=case, suffixes=("", " stored"))

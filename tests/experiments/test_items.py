@@ -123,7 +123,7 @@ def test_a_card_holds_the_rows_of_its_chapters():
 def test_fresh_times_stand_beside_the_stored_times_of_the_same_problems():
     result = stored("table-5.2")
     fresh = result.rows.head(1)
-    (row,) = pages.side_by_side(result, fresh.assign(cpu_seconds=2), ["nodes"]).to_numpy().tolist()
+    (row,) = pages.timings(result, fresh.assign(cpu_seconds=2), ["nodes"]).to_numpy().tolist()
     assert row == pytest.approx([10 * 2**10, 2000, 1000 * fresh.cpu_seconds[0]])
 
 
