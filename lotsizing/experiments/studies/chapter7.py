@@ -1,5 +1,6 @@
 """The experiments of thesis chapter 7: the dynamic programming encoding and its competitors."""
 
+import gc
 import json
 import os
 from collections.abc import Callable
@@ -57,6 +58,7 @@ def _timed(solve: Callable[[], dpe.Result], warm_up: Callable[[], object]) -> Ro
         warm_up()
     except (ImportError, FileNotFoundError) as error:
         return {"status": "unavailable", "reason": str(error)}
+    gc.collect()  # or a small model pays for freeing the large one before it
     started = cpu_time()
     try:
         result = solve()
