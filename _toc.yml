@@ -17,7 +17,6 @@ parts:
       - file: book/reproducing/misprints
   - caption: Reference
     chapters:
-      - file: book/instructors
       - file: book/notation
       - file: book/glossary
       - file: book/methods

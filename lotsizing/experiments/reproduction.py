@@ -49,7 +49,7 @@ class Reproduction:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        """What was measured: one row for each method and problem."""
+        """What was measured, with one row for each method and problem."""
         return self._joined(self._parts)
 
     @cached_property
@@ -77,7 +77,7 @@ class Reproduction:
 
     @property
     def verdict(self) -> str | None:
-        """The worst of the findings: ``"matches"``, ``"same pattern"`` or ``"differs"``.
+        """The worst of the findings, which is ``"matches"``, ``"same pattern"`` or ``"differs"``.
 
         ``None`` if the run was too small to judge by.
         """
@@ -98,7 +98,7 @@ class Reproduction:
 
     @property
     def provenance(self) -> list[dict[str, Any]]:
-        """For each experiment behind it: the profile, seed, package versions and hardware."""
+        """The profile, seed, package versions and hardware of each experiment behind it."""
         return [copy.deepcopy(part.provenance) for part in self._parts]
 
     def rerun(self, **where: Any) -> pd.DataFrame:
