@@ -23,7 +23,7 @@ class Card:
 
     def _rows(self) -> pd.DataFrame:
         rows = self.scorecard[[_chapter(name) in self.chapters for name in self.scorecard.index]]
-        held = [f"{row.held} of {row.tested}" for row in rows.itertuples()]
+        held = [f"{row.held}/{row.tested}" for row in rows.itertuples()]
         return rows.assign(result=rows.index.map(label), held=held)[["result", "held", *FINDING]]
 
     def __repr__(self) -> str:

@@ -236,7 +236,7 @@ def _draw_step(step: int, order: str, road: str) -> Figure:
         verdict = "every variable is fixed" if fixed else "some domains stay open"
         title = f"Finished after {last} steps: {verdict}"
     elif town is None:
-        title = "The start: nothing is known"
+        title = f"The start: the constraints will run in the order {', '.join(ORDERS[order])}"
     else:
         low, high = steps[step - 1].domains[town]
         title = f"Step {step}: the constraint of {town} narrows its domain, which was {low}–{high}"

@@ -117,7 +117,7 @@ def test_the_summary_figure_counts_every_claim():
 def test_a_card_holds_the_rows_of_its_chapters():
     card = ls.experiments.scorecard(map(stored, ("table-5.1", "table-6.4")))
     assert repr(pages.Card(card, "6")) == "Table 6.4: matches"
-    assert "3 of 3" in pages.Card(card, "6")._repr_html_()
+    assert "3/3" in pages.Card(card, "6")._repr_html_()
 
 
 def test_fresh_times_stand_beside_the_stored_times_of_the_same_problems():

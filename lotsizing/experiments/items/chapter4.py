@@ -40,13 +40,13 @@ def _time_findings(rows: pd.DataFrame) -> list[Finding]:
         ),
         statement(
             "linear",
-            "With it, the time grows about linearly",
+            "With K-convexity, the time grows about linearly",
             f"work grows as T to the power {degree:.2f}",
             abs(degree - 1) <= 0.25,
         ),
         statement(
             "exponential",
-            "Without it, the time grows exponentially",
+            "Without K-convexity, the time grows exponentially",
             f"work grows as T to the power {power:.2f}",
             exponential_misfit < power_misfit,
         ),
