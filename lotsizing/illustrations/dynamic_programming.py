@@ -248,3 +248,21 @@ check_capacity = Check(
         ([2, 0, 9, 1, 6], 10, 1, 5),
     ],
 )
+
+
+def _silver_meal_cost(demand: Sequence[int], K: float, h: float) -> float:
+    total, cycle, length = 0.0, 0.0, 0
+    for needed in demand:
+        longer = cycle + h * length * needed
+        if length and longer / (length + 1) < cycle / length:
+            cycle, length = longer, length + 1
+        else:
+            total, cycle, length = total + cycle, K, 1
+    return total + cycle
+
+
+check_silver_meal = Check(
+    _silver_meal_cost,
+    "Stop lengthening a cycle as soon as its cost divided by its length fails to fall.",
+    cases=[([90, 120, 80, 70], 500, 2), ([10, 10, 70, 10, 70], 500, 2), ([5, 40, 1, 1, 30], 30, 1)],
+)

@@ -186,3 +186,17 @@ check_foresight = Check(
     "Solve each of the four paths with ls.demand.deterministic, and then average the costs.",
     tolerance=0.005,
 )
+
+
+def _charge_for_a_surprise() -> float:
+    spring = season()
+    rigid, flexible = (evaluate(spring, solve(spring, name).policy) for name in ("RS", "RsS"))
+    surprises = sum(min(chance, 1 - chance) for chance in flexible.order_probability)
+    return float((rigid.expected_cost - flexible.expected_cost) / surprises)
+
+
+check_charge = Check(
+    _charge_for_a_surprise,
+    "A week with an order probability p brings min(p, 1 - p) surprises on average.",
+    tolerance=0.051,
+)

@@ -185,3 +185,18 @@ check_extra_cost = Check(
     "Solve with K = 0, but evaluate that policy on the problem with K = 100.",
     tolerance=0.051,
 )
+
+
+def _cost_of_one_more_period() -> float:
+    costs = {"order_cost": 64, "holding_cost": 1, "penalty_cost": 9}
+    shorter, longer = (
+        solve(Problem(demand.poisson([10] * periods), **costs), "sS") for periods in (200, 201)
+    )
+    return longer.expected_cost - shorter.expected_cost
+
+
+check_long_run_cost = Check(
+    _cost_of_one_more_period,
+    "Subtract the costs of two long horizons, one a period longer than the other.",
+    tolerance=0.051,
+)
