@@ -146,6 +146,26 @@ def test_a_slider_and_typed_means_change_the_figure(lab, server):
     expect(lab.locator(".widget-html [role=alert]")).to_contain_text("period 2 is '<b>many</b>'")
 
 
+def test_an_uploaded_file_is_planned_and_a_bad_one_is_refused_by_row(lab, server, tmp_path):
+    run_download(lab, server, "11-your-own-forecast")
+    picture = lab.locator("img.widget-image").first
+
+    def upload(name, text):
+        (tmp_path / name).write_text(text)
+        with lab.expect_file_chooser() as chooser:
+            lab.locator("button.widget-upload").click()
+        chooser.value.set_files(tmp_path / name)
+
+    sample = picture.get_attribute("src")
+    upload("good.csv", "week;mean\n1;20,5\n2;30\n3;40\n")
+    expect(picture).not_to_have_attribute("src", sample)
+    alert = lab.locator(".widget-html [role=alert]")
+    expect(alert).to_have_count(0)
+    upload("bad.csv", "week,mean\n1,20\n2,many\n")
+    expect(alert).to_contain_text("row 3")
+    expect(alert).to_contain_text("'many'")
+
+
 def test_the_game_scores_alike_in_a_notebook_and_on_the_page(lab, server, book):
     run_download(lab, server, "game")
     book.page.goto((HTML / "book" / "game.html").as_uri())
@@ -175,7 +195,7 @@ def test_every_notebook_reads_well_before_it_is_run(lab, server):
 
 
 def test_the_build_runs_every_notebook_alone_in_an_empty_folder():
-    """So the two notebooks run above need not be all of them."""
+    """So the notebooks run above need not be all of them."""
     execute = yaml.safe_load((ROOT / "_config.yml").read_text())["execute"]
     assert execute["execute_notebooks"] == "force" and execute["run_in_temp"]
     assert not execute.get("allow_errors") and not execute.get("exclude_patterns")
