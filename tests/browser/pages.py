@@ -25,6 +25,12 @@ RAW_SOURCE = r"""root => {
 # MathJax sets a command that it does not know in red, and reports no error.
 BAD_MATHS = """root => [...root.querySelectorAll("mjx-merror, mjx-mtext[style*='color: red']")]
   .map(node => node.getAttribute("data-mjx-error") ?? node.closest("mjx-container").textContent)"""
+STARTS_HIDDEN = """() => [...document.querySelectorAll("div.math > mjx-container")]
+  .filter(m => m.getBoundingClientRect().left < m.parentElement.getBoundingClientRect().left - 1)
+  .map(m => m.textContent.slice(0, 80))"""
+CUT_OFF = """() => [...document.querySelectorAll("span.math")]
+  .filter(m => m.scrollWidth > m.clientWidth + 4 && getComputedStyle(m).overflowX == "hidden")
+  .map(m => m.textContent.slice(0, 80))"""
 
 
 def faults_of(tab, path):
@@ -129,4 +135,6 @@ def phone_width(page):
     page.set_viewport_size(PHONE)
     if (width := page.evaluate("document.documentElement.scrollWidth")) > PHONE["width"]:
         yield f"sideways scroll: {width} pixels on a phone of {PHONE['width']}"
+    yield from (f"equation opens at its end: {text}" for text in page.evaluate(STARTS_HIDDEN))
+    yield from (f"maths cut off: {text}" for text in page.evaluate(CUT_OFF))
     page.set_viewport_size(WIDE)

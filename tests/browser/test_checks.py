@@ -28,6 +28,13 @@ FAULTS = {
     "dead widget": '<p data-explorer="toy">Run this cell.</p>',
     "dead explorer": f'{EXPLORER}<script src="explorer.js"></script>',
     "sideways scroll": '<div style="width: 500px">wide</div>',
+    "equation opens at its end": (
+        '<div class="math" style="display: flex; flex-direction: row-reverse; overflow: auto">'
+        r"\[a \hspace{40em} b \tag{1}\]</div>"
+    ),
+    "maths cut off": (
+        r'<span class="math" style="display: flex; overflow: hidden">\(a \hspace{40em} b\)</span>'
+    ),
     "the first load is": f"<!-- {'x' * 2_000_000} -->",
 }
 
