@@ -258,7 +258,7 @@ def _knapsack_findings(rows: pd.DataFrame, *, global_wins: bool) -> list[Finding
             f"{_late(few)} of {len(few)} time out at up to {FEW_ITEMS} items, and "
             f"{_late(tried) - _late(few)} of {len(tried) - len(few)} above"
         )
-        claim = "The global constraint often fails, even with few items"
+        claim = "The global constraint can fail, even with few items"
         against_global = statement("global", claim, ours, _late(few))
     return [
         statement("naive", "The encoding beats the naive model", *_race(rows, "Naive-CP", "DPE")),
