@@ -46,5 +46,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    # Annotations would be spelt out with the internal modules that they come from.
+    napoleon_attr_annotations: false
+    html_domain_indices: false
     # Other projects' classes have no page here, and linking to theirs would need the network.
     nitpick_ignore_regex: [["py:.*", "(numpy|pandas|matplotlib|ortools|collections|pathlib|os)\\..*"]]
