@@ -191,7 +191,7 @@ class Reproduction:
     def _remarks(self) -> list[str]:
         reasons = self.rows.get("reason", pd.Series()).dropna().unique()
         return [
-            *(f"Run: {text}" for text in dict.fromkeys(self.cuts)),
+            *(f"Run: {text}" for text in self.cuts),
             *(f"Not run: {reason}" for reason in reasons),
             *(f"No verdict, because {why}." for why in self._unjudged()[:1]),
         ]
