@@ -49,5 +49,3 @@ sphinx:
     # Annotations would be spelt out with the internal modules that they come from.
     napoleon_attr_annotations: false
     html_domain_indices: false
-    # Other projects' classes have no page here, and linking to theirs would need the network.
-    nitpick_ignore_regex: [["py:.*", "(numpy|pandas|matplotlib|ortools|collections|pathlib|os)\\..*"]]
